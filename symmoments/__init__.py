@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from symmoments.accumulators.storage import load
     from symmoments.codegen.generate import generate
     from symmoments.oracle.validation import validate
-    from symmoments.proofs.functions import verify
+    from symmoments.verification import verify
 
 __version__ = "0.1.0"
 
@@ -45,7 +45,7 @@ _HOMES = {
     "load": "accumulators.storage",
     "moments": "accumulators.moments",
     "validate": "oracle.validation",
-    "verify": "proofs.functions",
+    "verify": "verification",
 }
 
 

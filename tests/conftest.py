@@ -25,6 +25,16 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """In CI, a test that skips for a missing tool, package or data set fails instead."""
+    report = yield
+    by_platform = item.get_closest_marker("skipif") and call.when == "setup"
+    if report.skipped and os.environ.get("CI") and not by_platform:
+        report.outcome, report.longrepr = "failed", f"CI skips nothing: {call.excinfo.value}"
+    return report
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of public data sets, which a clone does not have."""

@@ -10,7 +10,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from symmoments.codegen.cache import explained
+from symmoments.codegen.kernels.cache import explained
 from symmoments.errors import InputError, checked_choice
 
 if TYPE_CHECKING:

@@ -8,10 +8,8 @@ import numpy as np
 
 from symmoments.accumulators.arrays import Array
 from symmoments.accumulators.cells import Cells
-from symmoments.codegen.cache import generated
-from symmoments.codegen.runtime.cell import centred, mean_powers, width
-from symmoments.codegen.runtime.elementary import power, ramp
-from symmoments.codegen.runtime.intervals import (
+from symmoments.codegen.kernels.cache import generated
+from symmoments.intervals.arithmetic import (
     TINY,
     Interval,
     added,
@@ -19,7 +17,9 @@ from symmoments.codegen.runtime.intervals import (
     exact,
     value_and_bound,
 )
-from symmoments.codegen.runtime.remainder import enclosure, taylor_mean
+from symmoments.intervals.cell import centred, mean_powers, width
+from symmoments.intervals.elementary import power, ramp
+from symmoments.intervals.remainder import enclosure, taylor_mean
 
 CHUNK = 2048  # cells evaluated at a time, which bounds the memory
 RINGS = 2  # cells are narrow, so a few pieces are enough, and each costs an evaluation
@@ -39,7 +39,7 @@ def function_means(cells: Cells, coefficients: Coefficients) -> Interval:
 def partial_means(cells: Cells, mean: tuple[float, Interval], p: float, sign: float) -> Interval:
     """The mean of max(sign (x - mean), 0)^p in each cell. `mean` is as `mean_of` gives it."""
     origin, offset = mean
-    binomials = generated("series_kernels.binomials", cells.order + 2).binomials
+    binomials = generated("bounds.binomials", cells.order + 2).binomials
 
     def means(cell: Interval, centre: Array, unit: Array, moments: list[Interval]) -> Interval:
         deviations = [sign * (x - origin - offset) for x in (exact(centre), cell)]

@@ -14,9 +14,9 @@ import numpy as np
 from symmoments.accumulators.arrays import Array
 from symmoments.accumulators.backend import jitted, use_numba
 from symmoments.accumulators.bounded import weight_overflow
-from symmoments.codegen.cache import generated
-from symmoments.codegen.runtime.cell import ROUNDINGS_PER_ORDER, moved, width
-from symmoments.codegen.runtime.intervals import Interval
+from symmoments.codegen.kernels.cache import generated
+from symmoments.intervals.arithmetic import Interval
+from symmoments.intervals.cell import ROUNDINGS_PER_ORDER, moved, width
 
 FRACTION_BITS, SIGN_BIT = 52, 63
 FINEST = FRACTION_BITS  # each distinct value has a cell
@@ -49,7 +49,7 @@ class Cells(NamedTuple):
 
     @property
     def kernels(self) -> ModuleType:
-        return generated("kernels.integer", self.order, 1)
+        return generated("plain.integer", self.order, 1)
 
     def rough_mean(self) -> float:
         """Good enough to choose cells by."""
@@ -77,11 +77,11 @@ def with_values(cells: Cells, slabs: Sequence[tuple[Array, Array | None]], budge
     lows, highs = xs[starts], xs[starts + lengths - 1]
     order, widths = cells.order, width(lows, highs)
     if use_numba(cells.count_of_values + len(xs)):
-        loop = jitted(generated("series_kernels.compiled_runs", order), "run_sums", SIGNATURE)
+        loop = jitted(generated("bounds.compiled_runs", order), "run_sums", SIGNATURE)
         sums = loop(xs, np.empty(0) if ws is None else ws, starts, lows, widths)
     else:
         us = (xs - lows.repeat(lengths)) / widths.repeat(lengths)
-        sums = generated("series_kernels.runs", order).power_sums(us, ws, 0.0, starts)
+        sums = generated("bounds.runs", order).power_sums(us, ws, 0.0, starts)
     roundings = int(lengths.max()) + ROUNDINGS_PER_ORDER * order
     new = Cells(np.vstack([lows, highs, sums]), fineness, len(xs), roundings, ws is not None)
     return joined(cells, new, budget)

@@ -13,12 +13,8 @@ from symmoments.accumulators.bounded import (
 )
 from symmoments.accumulators.estimate import UNDEFINED, Estimate
 from symmoments.accumulators.screening import NAN_POLICIES
-from symmoments.codegen.cache import generated
+from symmoments.codegen.kernels.cache import generated
 from symmoments.codegen.orders import checked_power
-from symmoments.codegen.runtime import ladder
-from symmoments.codegen.runtime.arrays import blocks, quiet
-from symmoments.codegen.runtime.intervals import value_and_bound
-from symmoments.codegen.runtime.kinds import KINDS, of_kind
 from symmoments.errors import (
     MAX_ORDER,
     ConvergenceError,
@@ -26,6 +22,10 @@ from symmoments.errors import (
     checked_choice,
     checked_integer,
 )
+from symmoments.intervals import ladder
+from symmoments.intervals.arithmetic import value_and_bound
+from symmoments.intervals.arrays import blocks, quiet
+from symmoments.intervals.kinds import KINDS, of_kind
 
 
 class FractionalMoment(Accumulator):
@@ -117,7 +117,7 @@ class FractionalMoment(Accumulator):
 
     @property
     def _formulas(self) -> ModuleType:
-        return generated("series_kernels.ladder", self._terms)
+        return generated("bounds.ladder", self._terms)
 
     def _blank(self) -> Self:
         return type(self)(self._order, self._kind, self._terms, self._nan_policy)

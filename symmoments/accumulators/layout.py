@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symmoments.accumulators.arrays import Array
-from symmoments.codegen.cache import generated
+from symmoments.codegen.kernels.cache import generated
 
 Index = tuple[int, ...]
 
@@ -20,7 +20,7 @@ class Layout(NamedTuple):
 
     @property
     def kernels(self) -> ModuleType:
-        return generated("kernels.integer", *self)
+        return generated("plain.integer", *self)
 
     @property
     def indices(self) -> list[Index]:

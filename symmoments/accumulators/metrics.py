@@ -12,9 +12,10 @@ from symmoments.accumulators.cell_means import weighted_mean
 from symmoments.accumulators.estimate import UNDEFINED, Estimate
 from symmoments.accumulators.known import Known
 from symmoments.accumulators.passes import BLOCK
-from symmoments.codegen.cache import generated
-from symmoments.codegen.runtime.arrays import quiet
-from symmoments.codegen.runtime.intervals import (
+from symmoments.codegen.kernels.bounds import coefficient_function
+from symmoments.codegen.kernels.cache import generated
+from symmoments.errors import ConvergenceError, shown
+from symmoments.intervals.arithmetic import (
     EPSILON,
     HUGE,
     Interval,
@@ -24,9 +25,8 @@ from symmoments.codegen.runtime.intervals import (
     ratio,
     value_and_bound,
 )
-from symmoments.codegen.runtime.remainder import taylor_mean
-from symmoments.codegen.series_kernels import coefficient_function
-from symmoments.errors import ConvergenceError, shown
+from symmoments.intervals.arrays import quiet
+from symmoments.intervals.remainder import taylor_mean
 
 GROWTH = 3  # a shift's terms of order k can be 3^k times the absolute moment that results
 UNDERFLOW = 2.0**-900  # in units of the range
@@ -80,7 +80,7 @@ def _about(known: Known, centre: Fraction, unit: Fraction) -> list[Interval]:
     delta = _held((known.mean - centre) / unit)
     if not known.exact and None in (known.count, known.low):  # a published mean was rounded
         delta = delta + _held(known.mean / unit) * Interval(-EPSILON, EPSILON)
-    shift = generated("kernels.integer", len(central) - 1, 1).shift
+    shift = generated("plain.integer", len(central) - 1, 1).shift
     return [exact(1.0), *shift(1.0, *held[1:], delta)]
 
 

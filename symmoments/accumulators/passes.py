@@ -15,7 +15,7 @@ from symmoments.accumulators.arrays import Array
 from symmoments.accumulators.backend import in_order, jitted, thread_count
 from symmoments.accumulators.intake import Batch
 from symmoments.accumulators.layout import Layout
-from symmoments.codegen.cache import generated
+from symmoments.codegen.kernels.cache import generated
 
 BLOCK = 2**14  # values in one NumPy call: its temporaries stay in the cache
 PIECE = 2**20  # values in one task that reads the caller's array in place
@@ -165,7 +165,7 @@ def _loop(layout: Layout, name: str, inputs: int) -> Callable[..., None]:
 
 
 def _module(layout: Layout) -> Any:
-    return generated("kernels_numba.compiled", *layout)
+    return generated("loops.compiled", *layout)
 
 
 def _arrays(batch: Batch) -> Iterable[Array]:

@@ -14,10 +14,6 @@ from symmoments.accumulators.cells import COARSEST, FINEST, Cells, joined, with_
 from symmoments.accumulators.estimate import UNDEFINED, Estimate
 from symmoments.accumulators.screening import NAN_POLICIES
 from symmoments.codegen.orders import checked_power
-from symmoments.codegen.runtime.arrays import quiet
-from symmoments.codegen.runtime.intervals import Interval, value_and_bound
-from symmoments.codegen.runtime.kinds import KINDS, of_kind
-from symmoments.codegen.runtime.ladder import SIDES
 from symmoments.errors import (
     MAX_ORDER,
     ConvergenceError,
@@ -26,6 +22,10 @@ from symmoments.errors import (
     checked_integer,
     shown,
 )
+from symmoments.intervals.arithmetic import Interval, value_and_bound
+from symmoments.intervals.arrays import quiet
+from symmoments.intervals.kinds import KINDS, of_kind
+from symmoments.intervals.ladder import SIDES
 
 MAX_CELLS = 2**20
 SLABS = 4  # sorted at a time: enough that merging their cells costs little beside it
@@ -109,7 +109,7 @@ class PiecewiseMoments(Mergeable):
     @quiet
     def metric(self, g: Any) -> Estimate:
         """The mean of g, a string in x or a SymPy expression. g must exist across each cell."""
-        from symmoments.codegen.series_kernels import coefficient_function
+        from symmoments.codegen.kernels.bounds import coefficient_function
 
         coefficients = coefficient_function(g, self.order)
         if self._is_undefined:

@@ -9,14 +9,14 @@ import numpy as np
 
 from symmoments.accumulators.floats import Floats, scaled
 from symmoments.accumulators.layout import Index, Layout
-from symmoments.codegen.cache import generated
+from symmoments.codegen.kernels.cache import generated
 
 # A divisor that is less than this share of the weight has under 6 digits, and counts as zero.
 NO_MARGIN = 1e-10
 
 
 def formulas() -> Any:
-    return generated("kernels.estimators")
+    return generated("plain.estimators")
 
 
 class Reading(ABC):

@@ -6,7 +6,7 @@ import numpy as np
 
 from symmoments.accumulators.layout import Index
 from symmoments.accumulators.reading import Reading, formulas
-from symmoments.codegen.cache import generated
+from symmoments.codegen.kernels.cache import generated
 from symmoments.errors import InputError
 
 VAR_X, COV, VAR_Y = (2, 0), (1, 1), (0, 2)
@@ -94,7 +94,7 @@ def _both_vary(r: Reading) -> Any:
 def _cumulant(r: Reading, k: int) -> Any:
     order = max(k, min(4, r.layout.order))  # one module serves the skewness and the kurtosis
     moments = (r.moments[j,] for j in range(2, order + 1))
-    cumulants = generated("kernels.cumulants", order).cumulants(*moments)
+    cumulants = generated("plain.cumulants", order).cumulants(*moments)
     return cumulants if order == 2 else cumulants[k - 2]
 
 

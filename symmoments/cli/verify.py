@@ -67,11 +67,11 @@ def verify(
 
 
 def _verify_function(spec: str, op: str, order: int, normalized: bool, as_json: bool) -> str:
-    from symmoments.proofs import functions
+    from symmoments import verification
 
     function = load_function(spec)
     with diverted_output():
-        verdict = functions.verify(function, op, order, normalized)
+        verdict = verification.verify(function, op, order, normalized)
     if as_json:
         print_json(verdict.as_dict())
     else:

@@ -1,4 +1,4 @@
-"""Copies modules of `runtime` into a generated file, so that the file stands alone."""
+"""Copies modules of `intervals` into a generated file, so that the file stands alone."""
 
 import ast
 import inspect
@@ -10,7 +10,7 @@ RULE = "# " + "-" * 96
 
 def embedded(*names: str) -> str:
     """Each module without its imports and annotations, and with its docstring as a comment."""
-    modules = (import_module(f"{__package__}.runtime.{name}") for name in names)
+    modules = (import_module(f"symmoments.intervals.{name}") for name in names)
     return "\n\n\n".join(_section(inspect.getsource(module)) for module in modules)
 
 

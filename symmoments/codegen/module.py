@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import cache
 
-from symmoments.codegen.header import header
-from symmoments.codegen.printer import abridged
+from symmoments.codegen.printers.header import header
+from symmoments.codegen.printers.infix import abridged
 from symmoments.formulas.forms import derive
 from symmoments.formulas.program import Program
 from symmoments.proofs.programs import proved

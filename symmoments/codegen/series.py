@@ -6,25 +6,25 @@ from typing import Any
 
 from symmoments import __version__
 from symmoments.codegen.embedding import embedded, heading
-from symmoments.codegen.header import LICENCE, paragraph
-from symmoments.codegen.orders import checked_power
-from symmoments.codegen.pythonic import docstring
-from symmoments.codegen.runtime.ladder import MAX_TERMS
-from symmoments.codegen.series_kernels import (
+from symmoments.codegen.kernels.bounds import (
     ArrayPrinter,
     IntervalPrinter,
     ScalarPrinter,
     ladder_programs,
     taylor_program,
 )
+from symmoments.codegen.orders import checked_power
+from symmoments.codegen.printers.header import LICENCE, paragraph
+from symmoments.codegen.printers.pythonic import docstring
 from symmoments.errors import MAX_ORDER, InputError, checked_integer, shown
 from symmoments.formulas.expressions import checked
 from symmoments.formulas.shift import shift
 from symmoments.formulas.states import Layout
 from symmoments.formulas.sums import power_sums
+from symmoments.intervals.ladder import MAX_TERMS
 from symmoments.proofs.programs import proved
 
-# For each target: its imports, its module of `runtime`, and the printer of its loops.
+# For each target: its imports, its module of `intervals`, and the printer of its loops.
 TARGETS = {
     "numpy": ("import math\n\nimport numpy as np", "arrays", ArrayPrinter),
     "python": ("import math", "scalars", ScalarPrinter),
@@ -142,7 +142,7 @@ def fractional_source(order: float, terms: int, target: str, name: str | None = 
         "Example:\n  state = update(update(empty(), [0.0, 1.0, 5.0, 6.0]), [4.0])\n"
         '  value, bound = estimate(state, "absolute")',
     )
-    runtime = embedded(vocabulary, "intervals", "elementary", "cell", "kinds", "ladder")
+    runtime = embedded(vocabulary, "arithmetic", "elementary", "cell", "kinds", "ladder")
     interface = FRACTIONAL.format(order=p, terms=terms, push=PUSH)
     return _file(
         f"{head}\n\n{imports}", runtime, [printer().functions(ladder_programs(terms))], interface
@@ -166,7 +166,7 @@ def metric_source(order: int, metric: Any, target: str, name: str | None = None)
         printer().functions(proved(power_sums(Layout(order)), shift(Layout(order)))),
         IntervalPrinter().function(taylor_program(g, order)),
     ]
-    runtime = embedded(vocabulary, "intervals", "elementary", "cell", "remainder")
+    runtime = embedded(vocabulary, "arithmetic", "elementary", "cell", "remainder")
     return _file(f"{head}\n\n{imports}", runtime, programs, METRIC.format(order=order, push=PUSH))
 
 

@@ -1,1 +1,1 @@
-"""Decides claims by polynomial identity: those of our programs, and those of users' code."""
+"""Proves the package's own programs, by polynomial identity."""

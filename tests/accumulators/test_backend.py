@@ -12,7 +12,7 @@ import pytest
 
 import symmoments as sm
 from symmoments.accumulators import backend as backends
-from symmoments.codegen import cache
+from symmoments.codegen.kernels import cache
 from tests.accumulators.truth import skewed, snapshot
 
 REPORT = """

@@ -6,7 +6,7 @@ from hypothesis import given
 
 import symmoments as sm
 from symmoments.accumulators import cell_means, metrics
-from symmoments.codegen.runtime import cell, ladder
+from symmoments.intervals import cell, ladder
 from symmoments.oracle.reference import fractional_moment
 from tests.accumulators.streams import (
     FUNCTIONS,

@@ -15,8 +15,8 @@ import scipy.stats
 from river import stats as river
 
 import symmoments as sm
-from symmoments.cli.validate_plot import plot
-from symmoments.cli.validate_text import digits_text
+from symmoments.cli.validate.plot import plot
+from symmoments.cli.validate.text import digits_text
 from tests.benchmarks.timing import DOCS, rewrite
 
 

@@ -14,7 +14,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from symmoments.codegen.procedures import LANES
+from symmoments.codegen.printers.procedures import LANES
 from symmoments.formulas.forms import OPERATIONS
 
 BRACES = [

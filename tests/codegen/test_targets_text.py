@@ -9,7 +9,7 @@ import pytest
 from sympy import QQ, field
 
 import symmoments as sm
-from symmoments.codegen.procedures import LANES
+from symmoments.codegen.printers.procedures import LANES
 from symmoments.codegen.targets import TARGETS
 from tests.codegen.readback import read_back
 from tests.codegen.toolchains import PYTHONS

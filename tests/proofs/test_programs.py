@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 import sympy as sp
 
-from symmoments.codegen.pythonic import PythonPrinter
+from symmoments.codegen.printers.pythonic import PythonPrinter
 from symmoments.formulas import estimators, stable
 from symmoments.formulas.definitions import W
 from symmoments.formulas.forms import derive

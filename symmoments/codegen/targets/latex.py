@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from sympy import Expr, Function, Symbol
 
 from symmoments.codegen.module import Module
-from symmoments.codegen.printer import ATOM, PRODUCT, Printer, filled
+from symmoments.codegen.printers.infix import ATOM, PRODUCT, Printer, filled
 from symmoments.formulas.definitions import DELTA, W
 from symmoments.formulas.program import Assign, Call, Program, Total
 from symmoments.proofs.algebra import Algebra

@@ -1,7 +1,7 @@
 """Numba, on one series of floats. `push`, `merge` and `moments` can be called from `njit` code."""
 
 from symmoments.codegen.module import Module
-from symmoments.codegen.pythonic import NumbaPrinter
+from symmoments.codegen.printers.pythonic import NumbaPrinter
 from symmoments.codegen.targets import python
 
 RESERVED = python.RESERVED

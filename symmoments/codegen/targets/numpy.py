@@ -1,7 +1,7 @@
 """NumPy. The first axis of a batch runs over observations, and each other axis is a series."""
 
 from symmoments.codegen.module import Module
-from symmoments.codegen.pythonic import NumpyPrinter
+from symmoments.codegen.printers.pythonic import NumpyPrinter
 from symmoments.codegen.targets import python
 
 RESERVED = python.RESERVED

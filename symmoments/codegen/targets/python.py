@@ -3,8 +3,8 @@
 import keyword
 
 from symmoments.codegen.module import RULES, Module
-from symmoments.codegen.printer import filled, wrapped
-from symmoments.codegen.pythonic import PythonPrinter, docstring
+from symmoments.codegen.printers.infix import filled, wrapped
+from symmoments.codegen.printers.pythonic import PythonPrinter, docstring
 
 RESERVED = " ".join(keyword.kwlist)
 

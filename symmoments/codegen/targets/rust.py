@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from sympy import Symbol
 
 from symmoments.codegen.module import RULES, Module
-from symmoments.codegen.printer import filled
-from symmoments.codegen.procedures import ProcedurePrinter, Scope
+from symmoments.codegen.printers.infix import filled
+from symmoments.codegen.printers.procedures import ProcedurePrinter, Scope
 from symmoments.formulas.definitions import W
 from symmoments.formulas.program import Program, Record
 

@@ -1,0 +1,1 @@
+"""The modules that the accumulators run. `cache.generated` writes each once, and loads it."""

@@ -1,0 +1,1 @@
+"""Prints the steps of a program, in the notation of each family of languages."""

@@ -1,0 +1,62 @@
+"""The limits of a proof, and the narrower claims that a refuted function meets."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from symmoments.verification import wording
+from symmoments.verification.cases import Claim, cases_of
+from symmoments.verification.constants import rounded_from
+from symmoments.verification.inquiry import Inquiry, at
+from symmoments.verification.runs import Failure, Subject
+
+_LEGENDS = {
+    "merge": "In the formulas, n_a and n_b are the weights, and delta is mean_b - mean_a.",
+    "push": "In the formulas, n is the state's weight, and delta is x - mean.",
+    "remove": "In the formulas, n, mean and the sums are those of what remains; delta is x - mean.",
+}
+
+
+def notes(inquiry: Inquiry) -> Iterator[str]:
+    """Sentences for the user. The costly ones come last, as the budget may end them."""
+    subject, claim = inquiry.subject, inquiry.claim
+    if not inquiry.counterexamples and not inquiry.doubt:
+        yield from _exceptions(inquiry)
+    if subject.container is not tuple:
+        kind = "a list" if subject.container is list else "an array"
+        yield f"It fails on tuples, so it was given each state as {kind}."
+    if any(example.differences or example.when for example in inquiry.counterexamples):
+        yield _LEGENDS[claim.op]
+    if inquiry.counterexamples:
+        yield from _narrower_claims(inquiry)
+
+
+def _exceptions(inquiry: Inquiry) -> Iterator[str]:
+    """The inputs of which a proof says nothing. One that another includes is left out."""
+    seen: list[set[str]] = []
+    for run in inquiry.declined:
+        when = wording.conditions(run.path)
+        facts = set(when.split(" and "))
+        if isinstance(run.result, Failure) and not any(earlier <= facts for earlier in seen):
+            seen.append(facts)
+            yield f"Except when {when}: there it {run.result.wording}{at(run.result.place)}."
+
+
+def _narrower_claims(inquiry: Inquiry) -> Iterator[str]:
+    subject, claim = inquiry.subject, inquiry.claim
+    for constant, place in inquiry.rounded.items():
+        yield f"The constant {constant!r}{at(place)} is {rounded_from(constant)}, rounded."
+    if inquiry.rounded and _holds(subject, claim, unround=True):
+        yield "With exact fractions it is proved. Divide the data itself: x / 3, not x * (1 / 3)."
+    elif _holds(subject, replace(claim, normalized=not claim.normalized)):
+        sums = "plain sums" if claim.normalized else "sums over the weight"
+        switch = "without" if claim.normalized else "with"
+        yield f"It is right if the Sk are {sums}: verify it {switch} the option `normalized`."
+    else:
+        if claim.is_weighted and _holds(subject, replace(claim, only="unit weights")):
+            yield "It is right for unit weights, but not for others."
+        if claim.op == "merge" and _holds(subject, replace(claim, only="parts of equal size")):
+            yield "It is right for parts of equal size, but not for others."
+
+
+def _holds(subject: Subject, claim: Claim, unround: bool = False) -> bool:
+    return all(run.is_settled() for case in cases_of(claim) for run in subject.runs(case, unround))

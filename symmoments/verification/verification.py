@@ -1,0 +1,128 @@
+"""The entry point: checks the request, finds how to call the function, and gives the verdict."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from symmoments.errors import (
+    MAX_ORDER,
+    InputError,
+    InputTypeError,
+    checked_choice,
+    checked_integer,
+    printable,
+    shown,
+)
+from symmoments.verification.cases import Claim, cases_of
+from symmoments.verification.inquiry import Inquiry, at
+from symmoments.verification.isolation import uncompiled
+from symmoments.verification.notes import notes
+from symmoments.verification.paths import Place
+from symmoments.verification.replay import Replay
+from symmoments.verification.runs import Failure, Subject
+from symmoments.verification.verdict import Verdict
+from symmoments.verification.witness import samples
+
+
+def verify(function: Callable[..., Any], op: str, order: int, normalized: bool = False) -> Verdict:
+    """Prove or refute an update function, for all data. This runs the function.
+
+    A state is `(weight, mean, S2, ..., Sn)` with n = `order`. Sk is the sum of w (x - mean)^k,
+    divided by the weight if `normalized`. By `op`, the function is `push(state, x)` or
+    `push(state, x, w)`, `remove` with the same arguments, or `merge(a, b)`. It returns a state.
+
+    The verdict's `status` is "proved", "refuted" or "undecided". Print it for the details.
+    """
+    if not callable(function):
+        raise InputTypeError(f"verify needs a function, not {shown(function)}.")
+    op = checked_choice("op", op, ("push", "merge", "remove"))
+    order = checked_integer("order", order, 2, MAX_ORDER)
+    subject = Subject(function)
+    claim = Claim(op, order, bool(normalized), _arities(subject, op))
+    inquiry, remarks = Inquiry(subject, claim), list[str]()
+
+    def work() -> bool:
+        _choose_container(subject, claim)
+        inquiry.conduct()
+        for remark in notes(inquiry):
+            remarks.append(remark)
+        return True
+
+    finished = subject.watch.during(work)
+    statement = _statement(subject.name, claim)
+    if inquiry.counterexamples:
+        if inquiry.doubt or not finished:
+            remarks.append("Part of the function was not decided, so it may have other faults.")
+        wrong = [claim.outputs[index] for index in sorted(inquiry.wrong)]
+        return Verdict("refuted", statement, wrong, inquiry.counterexamples, remarks)
+    doubt = inquiry.doubt or subject.watch.overrun
+    if finished and not doubt:
+        return Verdict("proved", statement, [], [], remarks)
+    assert doubt, "only a budget can stop the work"
+    file, line = doubt.place or _definition(function) or (None, None)
+    return Verdict("undecided", statement, [], [], remarks, doubt.reason, file, line)
+
+
+def _arities(subject: Subject, op: str) -> tuple[int, ...]:
+    """The numbers of arguments to call with. An optional weight is both given and left out."""
+    try:
+        signature = inspect.signature(uncompiled(subject.function))
+    except (TypeError, ValueError):
+        return (2,)
+    forms = {2: "(a, b)"} if op == "merge" else {3: "(state, x, w)", 2: "(state, x)"}
+    arities = tuple(count for count in forms if _binds(signature, count))
+    if not arities:
+        wanted = " or ".join(op + form for form in reversed(forms.values()))
+        raise InputError(
+            f"{subject.name} takes ({printable(', '.join(signature.parameters))}), but must be "
+            f"called as {wanted}. Write a small function of that form which calls it."
+        )
+    if len(arities) == 2:
+        third = [*signature.parameters.values()][:3][-1]
+        # An optional third argument may be a setting, such as `order=4`, and no weight.
+        is_plain = third.default is None or isinstance(third.default, int | float)
+        if not (is_plain and third.default in (None, 1)) and third.name[0] not in "wW":
+            return (2,)
+    return arities
+
+
+def _binds(signature: inspect.Signature, count: int) -> bool:
+    try:
+        signature.bind(*range(count))
+    except TypeError:
+        return False
+    return True
+
+
+def _choose_container(subject: Subject, claim: Claim) -> None:
+    """Give the function tuples, unless it works only on lists or on arrays."""
+    case = cases_of(claim)[0]
+    failures = []
+    for container in (tuple, list, np.array):
+        subject.container = container
+        for run in subject.runs(case):
+            if not isinstance(run.result, Failure) or run.result.kind == "ZeroDivisionError":
+                return
+            failures.append(run.result)
+    subject.container = tuple
+    replay = Replay(subject, case, next(samples(case, [], 1)).parts())
+    if isinstance(failure := replay.original(float), Failure):
+        place = failures[0].place if failures[0].kind == failure.kind else None
+        names = claim.outputs if claim.order < 6 else [*claim.outputs[:3], "...", claim.outputs[-1]]
+        raise InputError(
+            f"{subject.name} {failure.wording}{at(place)}. For {claim.op} at order "
+            f"{claim.order}, it must take and return the state ({', '.join(names)})."
+        )
+
+
+def _statement(name: str, claim: Claim) -> str:
+    action = {"merge": "merges two states", "push": "adds a value", "remove": "removes a value"}
+    data = "any weights" if claim.is_weighted else "unit weights"
+    return f"{name} {action[claim.op]} correctly to order {claim.order}, for all data with {data}"
+
+
+def _definition(function: Callable[..., Any]) -> Place | None:
+    code = getattr(uncompiled(function), "__code__", None)
+    return Place(code.co_filename, code.co_firstlineno) if code else None
