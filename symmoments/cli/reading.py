@@ -11,7 +11,7 @@ import click
 
 from symmoments.cli.output import note
 from symmoments.errors import printable, shown
-from symmoments.tables.options import DELIMITERS, Options, Part
+from symmoments.tables.options import DELIMITERS, Options, Stretch
 from symmoments.tables.reader import label_of, read_parts
 
 SECONDS_BEFORE_PROGRESS = 0.5
@@ -116,7 +116,7 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
     return gathered
 
 
-def read_columns(path: str, options: Options) -> Iterator[Part]:
+def read_columns(path: str, options: Options) -> Iterator[Stretch]:
     """Stream the columns of a file, with notes and progress on standard error."""
     bar = ProgressBar(label_of(path))
     try:

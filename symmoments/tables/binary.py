@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from symmoments.errors import InputError, shown
 from symmoments.tables.arrow import to_numpy
 from symmoments.tables.columns import WEIGHT_RULE, Selection
-from symmoments.tables.options import MAX_COLUMNS, Note, Options, Part, Progress
+from symmoments.tables.options import MAX_COLUMNS, Note, Options, Progress, Stretch
 
 BATCH_VALUES = 1 << 20
 
@@ -23,7 +23,7 @@ Arrays = dict[int, tuple[NDArray[Any], NDArray[np.bool_]]]
 
 def read_parquet(
     file: IO[bytes], options: Options, note: Note, progress: Progress
-) -> Iterator[Part]:
+) -> Iterator[Stretch]:
     """The parts of a Parquet file."""
     import pyarrow.parquet
 
@@ -40,7 +40,9 @@ def read_parquet(
         raise InputError(f"this Parquet file cannot be read: {error}") from None
 
 
-def read_npy(file: IO[bytes], options: Options, note: Note, progress: Progress) -> Iterator[Part]:
+def read_npy(
+    file: IO[bytes], options: Options, note: Note, progress: Progress
+) -> Iterator[Stretch]:
     """The parts of a vector, a matrix with a column for each series, or a record array."""
     shape, by_column, dtype = _npy_header(file)
     rows, width = shape[0], shape[1] if len(shape) > 1 else 1
@@ -80,7 +82,7 @@ def _select(names: list[str], others: dict[int, str], options: Options, note: No
 
 def _parts(
     batches: Iterable[Arrays], rows: int, selection: Selection, options: Options, progress: Progress
-) -> Iterator[Part]:
+) -> Iterator[Stretch]:
     done, end = 0, max(rows - (options.skip_footer or 0), 0)
     for arrays in batches if selection.chosen else ():
         kept = slice(max(options.skip_rows - done, 0), max(end - done, 0))

@@ -10,20 +10,20 @@ from numpy.typing import NDArray
 
 from symmoments.errors import InputError, shown
 from symmoments.tables.names import folded, listed, same_name, tidied
-from symmoments.tables.options import MAX_COLUMNS, Note, Options, Part
+from symmoments.tables.options import MAX_COLUMNS, Note, Options, Stretch
 
 PART_VALUES = 1 << 17
 WEIGHT_RULE = "a weight must be finite and not negative"
 
 
-class Cells(NamedTuple):
+class Numbers(NamedTuple):
     """One column of a batch of rows. Where `present` is false, the value means nothing."""
 
     values: NDArray[Any]
     present: NDArray[np.bool_]
 
 
-Batch = dict[int, Cells]
+Slab = dict[int, Numbers]
 
 
 class Selection:
@@ -64,15 +64,15 @@ class Selection:
         names = listed(f"{shown(self.names[place])} ({why})" for place, why in reasons.items())
         self._note(f"left out as not numeric: {names} (--column).")
 
-    def cells(self, values: NDArray[Any], present: NDArray[np.bool_]) -> Cells:
+    def cells(self, values: NDArray[Any], present: NDArray[np.bool_]) -> Numbers:
         """Mark NaN as missing too, and the numbers that stand for a missing value."""
         if values.dtype.kind == "f":
             present = present & ~np.isnan(values)
         for sentinel in self._sentinels:
             present = present & (values != sentinel)
-        return Cells(values, present)
+        return Numbers(values, present)
 
-    def bad_weight(self, batch: Batch) -> int | None:
+    def bad_weight(self, batch: Slab) -> int | None:
         """The first row whose weight is negative or infinite."""
         if self.weights is None:
             return None
@@ -80,7 +80,7 @@ class Selection:
         bad = present & ((values < 0) | np.isinf(values))
         return int(bad.argmax()) if bad.any() else None
 
-    def parts(self, batch: Batch) -> Iterator[Part]:
+    def parts(self, batch: Slab) -> Iterator[Stretch]:
         """The numbers of each column, without the rows that lack the value or the weight."""
         weights = None if self.weights is None else batch[self.weights]
         for position in self.chosen:
@@ -95,7 +95,7 @@ class Selection:
             skipped += self.candidates.pop(position, 0)
             yield from self._cut(position, values[rows], shares, skipped)
 
-    def finish(self) -> Iterator[Part]:
+    def finish(self) -> Iterator[Stretch]:
         """An empty part for each column, so that those with no number are reported as well."""
         kept = [p for p in self.chosen if p not in self.candidates or self._header[p]]
         if not kept:
@@ -108,7 +108,7 @@ class Selection:
 
     def _cut(
         self, position: int, values: NDArray[Any], weights: NDArray[Any] | None, skipped: int
-    ) -> Iterator[Part]:
+    ) -> Iterator[Stretch]:
         name, rank = self.names[position], self._order.get(position, position)
         if position not in self._infinite and np.isinf(values).any():
             self._infinite.add(position)
@@ -117,7 +117,7 @@ class Selection:
         for start in range(0, max(len(values), 1), PART_VALUES):
             rows = slice(start, start + PART_VALUES)
             shares = None if weights is None else weights[rows]
-            yield Part(name, rank, values[rows], shares, 0 if start else skipped, weighted_by)
+            yield Stretch(name, rank, values[rows], shares, 0 if start else skipped, weighted_by)
 
     def _find(self, wanted: str) -> int:
         found = [p for p, name in enumerate(self._header) if name == wanted]

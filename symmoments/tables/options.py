@@ -48,7 +48,7 @@ class Options:
         return self.columns if self.weights is None else (*self.columns, self.weights)
 
 
-class Part(NamedTuple):
+class Stretch(NamedTuple):
     """A run of one column's numbers: float64, or 64-bit integers where floats would round them."""
 
     name: str
@@ -57,3 +57,6 @@ class Part(NamedTuple):
     weights: NDArray[np.float64] | None
     skipped: int
     weights_name: str | None
+
+
+Part = Stretch

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from symmoments.errors import InputError
-from symmoments.tables.options import Note, Options, Part, Progress
+from symmoments.tables.options import Note, Options, Progress, Stretch
 from symmoments.tables.source import opened
-from symmoments.tables.text import read_text
+from symmoments.tables.text.stream import read_text
 
 
-def read_parts(path: str, options: Options, note: Note, progress: Progress) -> Iterator[Part]:
+def read_parts(path: str, options: Options, note: Note, progress: Progress) -> Iterator[Stretch]:
     """Yield each column of a file, or of standard input for `-`, in one or more parts.
 
     `note` hears what was inferred or left out, and `progress` the share that has been read.

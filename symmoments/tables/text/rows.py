@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Iterator
 
 from symmoments.errors import InputError, shown
-from symmoments.tables.header import RULE, is_prose, length
-from symmoments.tables.layout import Layout
-from symmoments.tables.lines import Lines, Record
 from symmoments.tables.options import SPACES, Note, Options
-from symmoments.tables.spelling import Spelling
+from symmoments.tables.text.header import RULE, is_prose, length
+from symmoments.tables.text.lines import Lines, Row
+from symmoments.tables.text.outline import Outline
+from symmoments.tables.text.spelling import Spelling
 
 MAX_FOOTER_ROWS = 200
 EMPTY_ROW, COMMENT = "empty row", "comment"
@@ -19,23 +19,23 @@ NOTE_MARK = re.compile(r"[*\u2020\u2021(\[]|[^\W\d][\w ]*: ")
 WORD = re.compile(r"[^\W\d]+")
 
 
-class Rows:
+class RowPicker:
     """Holds back each row that looks like a footnote, until it is known whether data follows."""
 
-    def __init__(self, lines: Lines, layout: Layout, options: Options) -> None:
-        self.held: list[Record] = []
+    def __init__(self, lines: Lines, outline: Outline, options: Options) -> None:
+        self.held: list[Row] = []
         self.left_out: Counter[str] = Counter()
-        self._lines, self._layout, self._options = lines, layout, options
-        self._records = lines.records(layout.delimiter, layout.comment)
+        self._lines, self._outline, self._options = lines, outline, options
+        self._records = lines.records(outline.delimiter, outline.comment)
         self._spelling = Spelling(options)
-        self._names = [name for name in layout.header if name]
+        self._names = [name for name in outline.header if name]
         self._gap = 0
         self._first_lines: dict[str, int] = {}
 
-    def take(self, size: int, least: int) -> list[Record]:
+    def take(self, size: int, least: int) -> list[Row]:
         """The rows of data in the next `size` bytes, and more if they are fewer than `least`."""
         stop = self._lines.bytes_passed + size
-        rows: list[Record] = []
+        rows: list[Row] = []
         for record in self._records:
             rows.extend(map(self._checked, self._sorted(record)))
             if self._lines.bytes_passed >= stop and len(rows) >= least:
@@ -54,9 +54,9 @@ class Rows:
             rows = f"{shown(first_row.text)}{f' and {more} more' if more else ''}"
             note(f"left out the footer from line {first_row.line}: {rows} (--skip-footer).")
 
-    def _sorted(self, record: Record) -> Iterator[Record]:
+    def _sorted(self, record: Row) -> Iterator[Row]:
         cells = record.filled
-        if not cells and (self._layout.width > 1 or '"' not in record.text):
+        if not cells and (self._outline.width > 1 or '"' not in record.text):
             self._gap = record.line
             self._count(EMPTY_ROW, record)
         elif record.commented and not self._is_tagged(record):
@@ -70,42 +70,42 @@ class Rows:
             self.held = []
             yield record
 
-    def _count(self, kind: str, record: Record) -> None:
+    def _count(self, kind: str, record: Row) -> None:
         self.left_out[kind] += 1
         self._first_lines.setdefault(kind, record.line)
 
-    def _is_tagged(self, record: Record) -> bool:
+    def _is_tagged(self, record: Row) -> bool:
         """Whether a row is data whose first column is text such as `#ff0000`."""
         return (
             self._options.comment is None
-            and len(record.cells) == self._layout.width > 1
-            and 0 not in self._layout.numeric
+            and len(record.cells) == self._outline.width > 1
+            and 0 not in self._outline.numeric
             and record.text[1:2].isalnum()
         )
 
-    def _is_footer(self, record: Record, cells: list[str]) -> bool:
-        layout, spelling = self._layout, self._spelling
+    def _is_footer(self, record: Row, cells: list[str]) -> bool:
+        outline, spelling = self._outline, self._spelling
         if self._options.skip_footer is not None or spelling.is_number(cells[0]):
             return False
         if CREDIT.match(cells[0]) or (TOTAL.fullmatch(cells[0]) and len(cells) > 1):
             return True
-        numeric = (record.cells[p].strip() for p in layout.numeric if p < len(record.cells))
+        numeric = (record.cells[p].strip() for p in outline.numeric if p < len(record.cells))
         if any(map(spelling.is_number, numeric)) or spelling.is_missing(cells[0]):
             return False
         if RULE.fullmatch(record.text):
             return True
-        labelled = len(record.cells) == layout.width and 0 not in layout.numeric
-        if len(cells) > 1 and (labelled or not (is_prose(record) or layout.delimiter == SPACES)):
+        labelled = len(record.cells) == outline.width and 0 not in outline.numeric
+        if len(cells) > 1 and (labelled or not (is_prose(record) or outline.delimiter == SPACES)):
             return False
         words = len(WORD.findall(record.text))
         set_off = self.held or self._gap == record.line - 1 or NOTE_MARK.match(cells[0])
-        return words >= (1 if set_off else 3 if layout.width > 1 else 4)
+        return words >= (1 if set_off else 3 if outline.width > 1 else 4)
 
-    def _checked(self, record: Record) -> Record:
-        width, found = self._layout.width, len(record.cells)
+    def _checked(self, record: Row) -> Row:
+        width, found = self._outline.width, len(record.cells)
         if found == width:
             return record
-        if found < self._layout.used or length(record) > width:
+        if found < self._outline.used or length(record) > width:
             raise InputError(
                 f"line {record.line}, {shown(record.text)}, has {found} column{'s' * (found != 1)} "
                 f"where the table has {width}. Mend the line, or give --delimiter, --skip-rows "

@@ -11,13 +11,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from symmoments.tables import blocks
 from symmoments.tables.arrow import to_numpy, ungrouped
-from symmoments.tables.careful import EXACT_FLOATS, CarefulParser
-from symmoments.tables.columns import Batch, Cells, Selection
-from symmoments.tables.layout import Layout
+from symmoments.tables.columns import Numbers, Selection, Slab
 from symmoments.tables.options import SPACES
-from symmoments.tables.rows import COMMENT, EMPTY_ROW, Rows
+from symmoments.tables.text import blocks
+from symmoments.tables.text.careful import EXACT_FLOATS, CarefulParser
+from symmoments.tables.text.outline import Outline
+from symmoments.tables.text.rows import COMMENT, EMPTY_ROW, RowPicker
 
 ARROW_TASKS, ARROW_BLOCK_BYTES = 8, 1 << 20
 
@@ -25,7 +25,7 @@ ARROW_TASKS, ARROW_BLOCK_BYTES = 8, 1 << 20
 class Parsed(NamedTuple):
     """The needed columns of the start of a block, and how many bytes and lines that is."""
 
-    batch: Batch
+    batch: Slab
     size: int
     lines: int
 
@@ -34,15 +34,15 @@ class FastParser:
     """Uses what the careful parser has learnt so far."""
 
     def __init__(
-        self, layout: Layout, selection: Selection, rows: Rows, careful: CarefulParser
+        self, outline: Outline, selection: Selection, rows: RowPicker, careful: CarefulParser
     ) -> None:
         self._selection, self._rows, self._careful = selection, rows, careful
-        self._delimiter = layout.delimiter
-        self._names = [str(place) for place in range(layout.width)]
-        self._comment = layout.comment.encode(errors="replace")
+        self._delimiter = outline.delimiter
+        self._names = [str(place) for place in range(outline.width)]
+        self._comment = outline.comment.encode(errors="replace")
         self._commented = rb"[ \t]*" + re.escape(self._comment)
-        self._blank = rb"[ \t%b]*" % re.escape(layout.delimiter.encode())
-        self._void = b' \t"' + layout.delimiter.encode()
+        self._blank = rb"[ \t%b]*" % re.escape(outline.delimiter.encode())
+        self._void = b' \t"' + outline.delimiter.encode()
         self._empty = rb"[%b]*\r?\n" % re.escape(self._void)
         self._integers: dict[int, str] = {}
 
@@ -66,7 +66,7 @@ class FastParser:
         self._rows.left_out.update(counts)
         return Parsed(batch, size, blocks.count_lines(block[:size]))
 
-    def _regular(self, block: bytes, lines: int) -> Batch | None:
+    def _regular(self, block: bytes, lines: int) -> Slab | None:
         """The needed columns, if each line is one row of data."""
         mark = self._comment[:1]
         if mark and mark in block and blocks.has_line(self._commented, b" \t" + mark, block):
@@ -83,7 +83,7 @@ class FastParser:
         batch = {place: self._selection.cells(*cells) for place, cells in batch.items()}
         return batch if self._selection.bad_weight(batch) is None else None
 
-    def _numbers(self, block: bytes) -> Batch | None:
+    def _numbers(self, block: bytes) -> Slab | None:
         floats = dict.fromkeys(self._selection.needed, "float64")
         # Columns that needed integers last time are tried so. Arrow would take 0x10 for one.
         known = self._integers if b"x" not in block and b"X" not in block else {}
@@ -107,7 +107,7 @@ class FastParser:
                 return None
         return batch
 
-    def _shows_decimal_mark(self, block: bytes, batch: Batch) -> bool:
+    def _shows_decimal_mark(self, block: bytes, batch: Slab) -> bool:
         """The first fraction decides the decimal mark, and between semicolons even 1.000 does."""
         if self._careful.decimal is not None or b"." not in block:
             return False
@@ -115,7 +115,7 @@ class FastParser:
             return not self._read(block, dict.fromkeys(batch, "int64"))
         return any((values != np.rint(values)).any() for values, _ in batch.values())
 
-    def _read(self, block: bytes, kinds: dict[int, str]) -> Batch | None:
+    def _read(self, block: bytes, kinds: dict[int, str]) -> Slab | None:
         decimal, group = self._careful.decimal or ".", self._careful.group
         types = {self._names[place]: "string" if group else kind for place, kind in kinds.items()}
         share = max(len(block) // ARROW_TASKS, ARROW_BLOCK_BYTES)
@@ -135,7 +135,7 @@ class FastParser:
             batch = {}
             for (place, kind), column in zip(kinds.items(), columns, strict=True):
                 numbers = ungrouped(column, decimal, group).cast(kind) if group else column
-                batch[place] = Cells(*to_numpy(numbers.chunks, kind))
+                batch[place] = Numbers(*to_numpy(numbers.chunks, kind))
         except pa.ArrowInvalid:
             return None
         return batch

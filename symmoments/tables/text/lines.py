@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from symmoments.errors import InputError
-from symmoments.tables.encoding import decoded
 from symmoments.tables.options import MAX_COLUMNS, MAX_LINE_BYTES, SPACES
+from symmoments.tables.text.encoding import decoded
 
 LINE_END = re.compile(rb"\r\n?|\n")
 # A byte-order mark survives where files were joined, and DOS ended a file with Ctrl-Z.
@@ -16,7 +16,7 @@ LEFTOVERS = "\r\n\ufeff\x1a"
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NA\b|[A-Z/0]+[!?])")
 
 
-class Record(NamedTuple):
+class Row(NamedTuple):
     """A row, with the number and the text of its first line."""
 
     line: int
@@ -76,7 +76,7 @@ class Lines:
         self.advance(size, 1)
         return decoded(line).strip(LEFTOVERS)
 
-    def records(self, delimiter: str, comment: str) -> Iterator[Record]:
+    def records(self, delimiter: str, comment: str) -> Iterator[Row]:
         """The rows from here on. A quoted cell may run over several lines."""
         while (text := self.next_line()) is not None:
             line, start = self.line - 1, text.lstrip(" \t")
@@ -88,7 +88,7 @@ class Lines:
                 cells = split(text, delimiter)
             if len(cells) > MAX_COLUMNS and not commented:
                 raise InputError(f"line {line} has more columns than the limit of {MAX_COLUMNS}.")
-            yield Record(line, text, cells, commented)
+            yield Row(line, text, cells, commented)
 
     def _line_end(self, offset: int) -> int:
         """How far ahead the first line end at or after `offset` finishes."""

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symmoments.errors import InputError, shown
-from symmoments.tables.columns import WEIGHT_RULE, Batch, Cells, Selection
-from symmoments.tables.lines import Record
+from symmoments.tables.columns import WEIGHT_RULE, Numbers, Selection, Slab
 from symmoments.tables.names import listed
 from symmoments.tables.options import Note, Options
-from symmoments.tables.spelling import LOOK_ALIKES, Spelling
+from symmoments.tables.text.lines import Row
+from symmoments.tables.text.spelling import LOOK_ALIKES, Spelling
 
 EXACT_FLOATS = 2.0**53
 MAX_MARKS = 100
@@ -36,7 +36,7 @@ class CarefulParser:
         self._given = {"", *(mark.strip() for mark in options.missing)}
         self._said = {"grouping"} if options.thousands else set()
 
-    def parse(self, rows: list[Record]) -> Batch:
+    def parse(self, rows: list[Row]) -> Slab:
         """The needed columns of rows that all have the table's width."""
         self._leave_out_text(rows)
         if self.decimal is None:
@@ -52,7 +52,7 @@ class CarefulParser:
         if marks := sorted({mark.strip() for mark in self.marks} - self._given):
             self._note(f"skipped {listed(map(shown, marks))} as missing (--strict-missing).")
 
-    def _leave_out_text(self, rows: list[Record]) -> None:
+    def _leave_out_text(self, rows: list[Row]) -> None:
         reasons = {}
         for place in self._selection.candidates:
             numbers, texts = self._census(rows, place)
@@ -61,12 +61,12 @@ class CarefulParser:
                 reasons[place] = f"text such as {shown(texts[0], 24)}{among}"
         self._selection.leave_out(reasons)
 
-    def _census(self, rows: list[Record], place: int) -> tuple[int, list[str]]:
+    def _census(self, rows: list[Row], place: int) -> tuple[int, list[str]]:
         cells = [row.cells[place].strip() for row in rows]
         others = [cell for cell in cells if not self._spelling.is_number(cell)]
         return len(cells) - len(others), [c for c in others if not self._spelling.is_missing(c)]
 
-    def _learn_decimal(self, rows: list[Record]) -> None:
+    def _learn_decimal(self, rows: list[Row]) -> None:
         votes, doubts = self._votes(rows, self._selection.needed)
         if doubts and not votes:
             census = {place: self._census(rows, place) for place in range(len(rows[0].cells))}
@@ -88,11 +88,11 @@ class CarefulParser:
             self._note("the decimal mark is a comma (--decimal).")
 
     def _votes(
-        self, rows: list[Record], places: Iterable[int]
-    ) -> tuple[Counter[str], dict[str, tuple[Record, int]]]:
+        self, rows: list[Row], places: Iterable[int]
+    ) -> tuple[Counter[str], dict[str, tuple[Row, int]]]:
         """Count the cells that allow only one decimal mark, and find those that allow both."""
         votes: Counter[str] = Counter()
-        doubts: dict[str, tuple[Record, int]] = {}
+        doubts: dict[str, tuple[Row, int]] = {}
         for place in places:
             for row in rows:
                 cell = row.cells[place].strip()
@@ -108,7 +108,7 @@ class CarefulParser:
                     doubts.setdefault("." if "." in point else ",", (row, place))
         return votes, doubts
 
-    def _column(self, rows: list[Record], place: int) -> Cells:
+    def _column(self, rows: list[Row], place: int) -> Numbers:
         texts = [self._plain(row, place) for row in rows]
         values = np.array(list(map(float, texts)))
         for index in np.flatnonzero(np.isinf(values)):
@@ -119,7 +119,7 @@ class CarefulParser:
             values = self._integers(texts, values, place)
         return self._selection.cells(values, present)
 
-    def _plain(self, row: Record, place: int) -> str:
+    def _plain(self, row: Row, place: int) -> str:
         cell, decimal = row.cells[place].strip(), self.decimal or "."
         if cell.isdigit() and cell.isascii() and cell not in self._given:
             return cell
@@ -177,6 +177,6 @@ class CarefulParser:
             self._said.add(topic)
             self._note(message)
 
-    def _error(self, row: Record, place: int, complaint: str) -> InputError:
+    def _error(self, row: Row, place: int, complaint: str) -> InputError:
         column, cell = shown(self._selection.names[place]), shown(row.cells[place].strip())
         return InputError(f"line {row.line}, column {column}: {cell} {complaint}")

@@ -6,17 +6,18 @@ from fractions import Fraction
 import pytest
 
 from symmoments.errors import InputError
-from symmoments.tables import source, text
-from symmoments.tables.fast import FastParser
+from symmoments.tables import source
+from symmoments.tables.text import stream
+from symmoments.tables.text.fast import FastParser
 
 
 @pytest.fixture(autouse=True)
 def fast_lines(monkeypatch):
     """Shrink the blocks, so that short files have many, and count the lines that PyArrow takes."""
     monkeypatch.setattr(source, "CHUNK_BYTES", 509)
-    monkeypatch.setattr(text, "SMALL_BLOCK", 64)
-    monkeypatch.setattr(text, "LARGE_BLOCK", 1024)
-    monkeypatch.setattr(text, "LAST_BYTES", 64)
+    monkeypatch.setattr(stream, "SMALL_BLOCK", 64)
+    monkeypatch.setattr(stream, "LARGE_BLOCK", 1024)
+    monkeypatch.setattr(stream, "LAST_BYTES", 64)
     taken, parse = [], FastParser.parse
 
     def counted(self, block):

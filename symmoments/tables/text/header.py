@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from symmoments.tables.lines import Record
 from symmoments.tables.names import same_name
 from symmoments.tables.options import SPACES, Options
-from symmoments.tables.spelling import Spelling
+from symmoments.tables.text.lines import Row
+from symmoments.tables.text.spelling import Spelling
 
 YEAR = re.compile(r"(1[6-9]|2[01])[0-9]{2}")
 RULE = re.compile(r"[-=_+|: \t,;]*[-=_]{3}[-=_+|: \t,;]*")
@@ -15,10 +15,10 @@ OTHER_COMMENTS = ("%", "//", "!", ";")
 UNIT = re.compile(r"\(.*\)|\[.*\]|[$%\u20ac\xa3\xa5]|\xb0[CF]?")
 
 
-class Sample:
+class Glimpse:
     """The first rows of a text as one delimiter splits them, without comments and empty rows."""
 
-    def __init__(self, rows: list[Record], delimiter: str, options: Options) -> None:
+    def __init__(self, rows: list[Row], delimiter: str, options: Options) -> None:
         self.rows, self.delimiter, self._options = rows, delimiter, options
         self._spelling = Spelling(options)
         with_numbers = [row for row in rows if self._has_number(row)]
@@ -37,7 +37,7 @@ class Sample:
         found = len(self.numeric)
         return fitting * (1 if self.body else 0.5), bool(self.header), found == self.width, found
 
-    def _has_number(self, row: Record) -> bool:
+    def _has_number(self, row: Row) -> bool:
         cells, is_number = row.filled, self._spelling.is_number
         # Splitting `2 Jan 2024,7` at its spaces finds a number, but not the table.
         if self.delimiter == SPACES and any(
@@ -53,12 +53,12 @@ class Sample:
             sum(map(self._spelling.is_text, cells)), 1
         )
 
-    def _over_numbers(self, row: Record) -> list[str]:
+    def _over_numbers(self, row: Row) -> list[str]:
         """The cells of a row that stand in the numeric columns."""
         places = self.numeric or range(self.width)
         return [row.cells[place].strip() for place in places if place < len(row.cells)]
 
-    def _header(self) -> Record | None:
+    def _header(self) -> Row | None:
         if self._options.header is not None:
             return self.rows[0] if self._options.header else None
         first = next((row for row in self.body if not self._is_detail(row)), None)
@@ -76,7 +76,7 @@ class Sample:
                 return above[-1]
         return None
 
-    def _is_detail(self, row: Record) -> bool:
+    def _is_detail(self, row: Row) -> bool:
         """Whether the row may be a line such as `Year:,2024` above the table."""
         cells = row.filled
         if not self._spelling.is_text(cells[0]):
@@ -85,15 +85,15 @@ class Sample:
         over_words = 0 in self.numeric and all(map(self._spelling.is_text, below.filled))
         return len(cells) <= 2 < self.used or cells[0].endswith(":") or over_words
 
-    def _fits(self, row: Record) -> bool:
+    def _fits(self, row: Row) -> bool:
         return length(row) <= self.width and len(row.cells) >= self.used
 
-    def _names_wanted(self, row: Record, first: Record | None) -> bool:
+    def _names_wanted(self, row: Row, first: Row | None) -> bool:
         names = [name for name in self._options.wanted if self._spelling.is_text(name)]
         cells = self._over_numbers(row) if first and row.line >= first.line else row.cells
         return self._fits(row) and any(same_name(cell, name) for name in names for cell in cells)
 
-    def _could_name(self, row: Record) -> bool:
+    def _could_name(self, row: Row) -> bool:
         return (
             self._fits(row)
             and 2 * len(row.filled) >= self.used
@@ -104,7 +104,7 @@ class Sample:
             and not (self.delimiter == SPACES and row.filled[0] in OTHER_COMMENTS)
         )
 
-    def _likeliest(self, rows: list[Record]) -> Record:
+    def _likeliest(self, rows: list[Row]) -> Row:
         """The fullest row. Of equals the first, so that a stray word below it is refused."""
         most = max(len(row.filled) for row in rows)
         fullest = [row for row in rows if len(row.filled) == most]
@@ -113,7 +113,7 @@ class Sample:
                 return row
         return fullest[-1]
 
-    def _is_title(self, row: Record, below: Record) -> bool:
+    def _is_title(self, row: Row, below: Row) -> bool:
         if self.width == 1:
             prose = " " in row.text.strip() and not re.search("[0-9]", below.text)
         else:
@@ -121,7 +121,7 @@ class Sample:
         groups = len(set(row.filled)) < len(set(below.filled))
         return prose or groups or row.line + 1 < below.line
 
-    def _has_numbers_for_names(self, row: Record) -> bool:
+    def _has_numbers_for_names(self, row: Row) -> bool:
         """Whether a row with numbers is a header: mostly words, or years, or pandas' 0, 1, 2."""
         cells = self._over_numbers(row)
         numbers = [cell for cell in row.filled if self._spelling.is_number(cell)]
@@ -138,7 +138,7 @@ class Sample:
             return 2 * sum(bool(YEAR.fullmatch(cell)) for cell in below) < len(below)
         return counting and all("." in cell for cell in self.body[1].filled)
 
-    def _data(self) -> list[Record]:
+    def _data(self) -> list[Row]:
         if self._options.header is False:
             return self.rows
         if self.header is None:
@@ -149,7 +149,7 @@ class Sample:
             rows = rows[1:]
         return rows[1:] if rows and RULE.fullmatch(rows[0].text) else rows
 
-    def _is_data(self, row: Record) -> bool:
+    def _is_data(self, row: Row) -> bool:
         if all(map(self._spelling.is_number, row.filled)):
             return True
         if len(row.cells) != self.width or row.text.startswith("```") or RULE.fullmatch(row.text):
@@ -158,7 +158,7 @@ class Sample:
             return not re.search(r"[^\W\d]{2}", row.text) or self._spelling.is_missing(row.text)
         return any(cell and not self._spelling.is_text(cell) for cell in self._over_numbers(row))
 
-    def _is_units(self, row: Record, marked: bool = False) -> bool:
+    def _is_units(self, row: Row, marked: bool = False) -> bool:
         """Whether the row has only the signs of units or, unless `marked`, only words."""
         cells = self._over_numbers(row)
         words = [cell for cell in cells if not self._spelling.is_missing(cell)]
@@ -169,11 +169,11 @@ class Sample:
         return not marked and len(words) > 1 and not any(re.match(r"\W?\d", w) for w in words)
 
 
-def length(row: Record) -> int:
+def length(row: Row) -> int:
     """The number of cells up to the last that holds something."""
     return max((place for place, cell in enumerate(row.cells, 1) if cell.strip()), default=0)
 
 
-def is_prose(row: Record) -> bool:
+def is_prose(row: Row) -> bool:
     """Whether a space follows each delimiter, as in a sentence."""
     return all(cell[:1] in ("", " ") for cell in row.cells[1:])

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 
 from symmoments.errors import InputError, shown
-from symmoments.tables.header import Sample, length
-from symmoments.tables.lines import Lines, Record, split
 from symmoments.tables.options import DELIMITERS, ONE_COLUMN, SPACES, Note, Options
-from symmoments.tables.spelling import Spelling
+from symmoments.tables.text.header import Glimpse, length
+from symmoments.tables.text.lines import Lines, Row, split
+from symmoments.tables.text.spelling import Spelling
 
 HEAD_BYTES = 4 << 20
 SAMPLE_ROWS, SAMPLE_CHARACTERS = 300, 1 << 15
@@ -16,7 +16,7 @@ THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 
 
 @dataclass(frozen=True)
-class Layout:
+class Outline:
     """The shape of a table. A row has `width` cells, of which those after `used` may be absent."""
 
     delimiter: str
@@ -27,7 +27,7 @@ class Layout:
     numeric: set[int]
 
 
-def find_layout(lines: Lines, options: Options, note: Note) -> Layout:
+def find_outline(lines: Lines, options: Options, note: Note) -> Outline:
     """Inspect the start of a text, say what was inferred, and move on to the first row of data."""
     delimiter = _declared(lines, options, note)
     comment = "#" if options.comment is None else options.comment
@@ -46,7 +46,7 @@ def find_layout(lines: Lines, options: Options, note: Note) -> Layout:
         width = len(names)
     header = [name.strip() for name in names[:width]] + [""] * (width - len(names))
     used = min(max(used, sample.used), width)
-    return Layout(sample.delimiter, comment, header, width, used, sample.numeric)
+    return Outline(sample.delimiter, comment, header, width, used, sample.numeric)
 
 
 class _Head:
@@ -54,11 +54,11 @@ class _Head:
 
     def __init__(self, text: bytes, line: int, comment: str, options: Options) -> None:
         self._text, self._line, self._comment, self._options = text, line, comment, options
-        self._records: dict[str, list[Record]] = {}
+        self._records: dict[str, list[Row]] = {}
 
-    def sample(self, delimiter: str) -> Sample:
-        records: list[Record] = []
-        rows: list[Record] = []
+    def sample(self, delimiter: str) -> Glimpse:
+        records: list[Row] = []
+        rows: list[Row] = []
         size = 0
         try:
             for row in Lines(iter([self._text]), self._line).records(delimiter, self._comment):
@@ -76,9 +76,9 @@ class _Head:
             hint = " after the rows that were skipped" if self._line > 1 else ""
             comments = any(row.commented for row in records)
             raise InputError(f"there is no data{hint}{', only comments (--comment)' * comments}.")
-        return Sample(rows, delimiter, self._options)
+        return Glimpse(rows, delimiter, self._options)
 
-    def start(self, sample: Sample) -> int:
+    def start(self, sample: Glimpse) -> int:
         """The line after the header and its units, or that of the first row if there is none."""
         above = [row for row in sample.rows if not sample.data or row.line < sample.data[0].line]
         if not sample.header:
@@ -88,7 +88,7 @@ class _Head:
         later = (row.line for row in self._records[sample.delimiter] if row.line > above[-1].line)
         return next(later, above[-1].line + 1 + "".join(above[-1].cells).count("\n"))
 
-    def names_in_comment(self, sample: Sample, note: Note) -> list[str]:
+    def names_in_comment(self, sample: Glimpse, note: Note) -> list[str]:
         """The header that `numpy.savetxt` and others write as the last comment above the data."""
         above = self._above(sample)
         if not above or self._options.header is not None:
@@ -103,7 +103,7 @@ class _Head:
         note(f"the comment in line {above[-1].line} is taken as the header (--no-header).")
         return names
 
-    def _above(self, sample: Sample) -> list[Record]:
+    def _above(self, sample: Glimpse) -> list[Row]:
         records = self._records[sample.delimiter]
         return [row for row in records if row.commented and row.line < sample.data[0].line]
 
@@ -118,7 +118,7 @@ def _declared(lines: Lines, options: Options, note: Note) -> str | None:
     return options.delimiter or (match[1] if match else None)
 
 
-def _best(head: _Head, options: Options, note: Note) -> Sample:
+def _best(head: _Head, options: Options, note: Note) -> Glimpse:
     samples, errors = {}, []
     for delimiter in DELIMITERS.values():
         try:
@@ -131,7 +131,7 @@ def _best(head: _Head, options: Options, note: Note) -> Sample:
     several = [each for each in samples.values() if each.width > 1]
     if not several:
         return single or next(iter(samples.values()))
-    best = max(several, key=Sample.score)
+    best = max(several, key=Glimpse.score)
     if single and best.delimiter in ", " and _is_one_column(best, single, options, note):
         return single
     if best.delimiter != ",":
@@ -140,7 +140,7 @@ def _best(head: _Head, options: Options, note: Note) -> Sample:
     return best
 
 
-def _is_one_column(several: Sample, single: Sample, options: Options, note: Note) -> bool:
+def _is_one_column(several: Glimpse, single: Glimpse, options: Options, note: Note) -> bool:
     """Whether the commas or spaces of rows such as `1,5` and `1 234` lie inside numbers."""
     if not several.body and single.body:
         return True
@@ -168,7 +168,7 @@ def _is_one_column(several: Sample, single: Sample, options: Options, note: Note
     return False
 
 
-def _note_preamble(sample: Sample, passed: int, note: Note) -> None:
+def _note_preamble(sample: Glimpse, passed: int, note: Note) -> None:
     header, first = sample.header, sample.data[0].line if sample.data else None
     others = [row for row in sample.rows if row is not header and (not first or row.line < first)]
     below = [row for row in others if header and row.line > header.line]

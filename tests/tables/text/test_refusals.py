@@ -6,8 +6,8 @@ import re
 import pytest
 
 from symmoments.errors import InputError
-from symmoments.tables import lines
 from symmoments.tables.options import MAX_COLUMNS, MAX_LINE_BYTES
+from symmoments.tables.text import lines
 
 GZIPPED = gzip.compress(b"x\n" + b"".join(b"%d\n" % n for n in range(999)))
 

@@ -1,0 +1,1 @@
+"""Reads delimited and aligned text, and guesses how it is laid out."""
