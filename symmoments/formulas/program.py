@@ -64,6 +64,7 @@ class Claim:
     Each of the `equations` is an expression that must be zero. A symbol in `solved` is assigned
     once, to a value that makes its expression zero; the rest must then hold whatever that value
     is, so that rounding it does no harm. `centre` is the point that the results are about.
+    A square root must be of a value that `nonnegative` shows to have one.
     A claim with no equations is a definition.
     """
 
@@ -72,6 +73,7 @@ class Claim:
     parts: Mapping[Symbol, Part] = field(default_factory=dict)
     solved: Mapping[Symbol, Expr] = field(default_factory=dict)
     centre: tuple[Symbol, ...] = ()
+    nonnegative: tuple[Expr, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -102,11 +104,15 @@ class Program:
 
 
 def with_callees(*programs: Program) -> list[Program]:
-    """The programs and all that they call, each once, callees first."""
+    """The programs and all that they call, each once, callees first.
+
+    Printed code calls a program by its name, so two that differ cannot share one.
+    """
     found: dict[str, Program] = {}
     for program in programs:
-        found |= {callee.name: callee for callee in with_callees(*program.callees)}
-        found[program.name] = program
+        for each in (*with_callees(*program.callees), program):
+            if found.setdefault(each.name, each) != each:
+                raise ValueError(f"Two different programs are named {each.name}.")
     return list(found.values())
 
 
@@ -136,7 +142,7 @@ def unweighted(program: Program) -> Program:
 
 
 def operations(program: Program) -> tuple[Counter[str], Counter[str]]:
-    """How many of `add`, `multiply` and `divide` a call does: once, and for each point.
+    """How many of `add`, `multiply`, `divide` and `root` a call does: once, and for each point.
 
     A subtraction counts as an addition, a change of sign is free, and nothing is fused.
     """
@@ -158,6 +164,8 @@ def _operations(value: Expr) -> Iterator[str]:
         yield from ("divide", *_operations(numerator), *_operations(denominator))
     elif value.is_Pow and value.exp.is_Integer:
         yield from (*["multiply"] * (int(value.exp) - 1), *_operations(value.base))
+    elif value.is_Pow and value.exp == S.Half:
+        yield from ("root", *_operations(value.base))
     elif value.is_Add or value.is_Mul:
         operands = [item for item in value.args if value.is_Add or item != -1]
         yield from ["add" if value.is_Add else "multiply"] * (len(operands) - 1)

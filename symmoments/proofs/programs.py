@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from math import prod
 
-from sympy import Expr, Symbol, Tuple
+from sympy import Expr, Pow, Symbol, Tuple
 from sympy.polys.rings import PolyElement
 
 from symmoments.formulas.definitions import BATCH, Index, PowerSum, W, indices, result
@@ -42,6 +42,17 @@ def proved(*programs: Program) -> list[Program]:
     return everything
 
 
+def _most_adjoined(program: Program) -> int:
+    """A bound on how many reciprocals and roots a proof meets."""
+    claim = program.claim
+    values = [step.value for step in program.steps if not isinstance(step, Call)]
+    values += [*claim.equations.values(), *claim.solved.values()]
+    values += [value for part in claim.parts.values() for value in part.sums.values()]
+    exponents = [power.exp for value in values for power in Tuple(value).atoms(Pow)]
+    own = sum(bool(e.is_negative) + (not e.is_Integer) for e in exponents)
+    return own + sum(map(_most_adjoined, program.callees))
+
+
 class _Proof:
     def __init__(self, program: Program) -> None:
         self.program, self.claim = program, program.claim
@@ -51,13 +62,14 @@ class _Proof:
             self.parts[BATCH] = self._any_batch()
         described = Tuple(*(v for p in self.parts.values() for v in (*p.origin, *p.sums.values())))
         free = [*program.symbols, *self.claim.solved, *sorted(described.free_symbols, key=str)]
-        self.algebra = Algebra([*free, *program.batch])
+        self.algebra = Algebra([*free, *program.batch], _most_adjoined(program))
         self.given = {symbol: self.algebra.generator[symbol] for symbol in free}
         self._measure_from_centre()
         self.unsolved = dict(self.claim.solved)
         self.wrong: list[str] = []
 
     def failures(self) -> Iterator[str]:
+        self.algebra.nonnegative += self._read(self.claim.nonnegative, self.given)
         outputs = self._run(self.program, [self.given[s] for s in self.program.symbols])
         yield from self.wrong
         yield from (symbol.name for symbol in self.unsolved)
