@@ -17,9 +17,12 @@ X, Y, W = symbols("x y w")
 DELTA = Symbol("delta")
 
 # Data sets. `A + B` is their union, and `A - BATCH` is A without the batch.
-A, B, BATCH, POINT = symbols("A B batch point")
+A, B, BATCH, POINT, POPULATION = symbols("A B batch point population")
 
 PowerSum = Function("S")
+# The expected value of a function of the weight and the central moments of A, where A is as many
+# independent draws from POPULATION as its weight says.
+Expected = Function("E")
 
 
 def power_sum(data: Expr, index: Index, about: Sequence[Expr]) -> Expr:

@@ -1,11 +1,22 @@
 """What each statistic is, as a claim about the power sums of the data A. No program is here."""
 
+from dataclasses import replace
 from functools import cache
+from math import factorial
 
-from sympy import QQ, Expr, Matrix, Symbol, ring, sqrt
+from sympy import QQ, Dummy, Expr, Matrix, S, Symbol, ring, sqrt
+from sympy.polys.ring_series import rs_log
 
-from symmoments.formulas.definitions import A, power_sum, result, summed, total_weight
-from symmoments.formulas.program import Claim
+from symmoments.formulas.definitions import (
+    POPULATION,
+    A,
+    Expected,
+    power_sum,
+    result,
+    summed,
+    total_weight,
+)
+from symmoments.formulas.program import Claim, Part
 from symmoments.formulas.states import Layout, State
 
 DDOF = Symbol("ddof")
@@ -41,17 +52,25 @@ def excess_kurtosis() -> Claim:
 
 def adjusted_skewness() -> Claim:
     statement = "k3 / k2^1.5, where k2 and k3 are the unbiased estimators of the cumulants."
-    return _of_one(statement, _fisher(3) / sqrt(_fisher(2)) ** 3, 3, N - 2)
+    return _adjusted(statement, _fisher(3) / sqrt(_fisher(2)) ** 3, 3)
 
 
 def adjusted_excess_kurtosis() -> Claim:
     statement = "k4 / k2^2, where k2 and k4 are the unbiased estimators of the cumulants."
-    return _of_one(statement, _fisher(4) / _fisher(2) ** 2, 4)
+    return _adjusted(statement, _fisher(4) / _fisher(2) ** 2, 4)
 
 
 def adjusted_kurtosis() -> Claim:
     statement = "3 + k4 / k2^2, where k2 and k4 are the unbiased estimators of the cumulants."
-    return _of_one(statement, 3 + _fisher(4) / _fisher(2) ** 2, 4)
+    return _adjusted(statement, 3 + _fisher(4) / _fisher(2) ** 2, 4)
+
+
+def unbiased_moment(k: int) -> Claim:
+    return _unbiased("central moment", k, _of_population(k))
+
+
+def unbiased_cumulant(k: int) -> Claim:
+    return _unbiased("cumulant", k, _population_cumulant(k))
 
 
 def covariance() -> Claim:
@@ -88,6 +107,40 @@ def _scatter(k: int) -> Expr:
 
 def _in_deviations(k: int) -> Expr:
     return _scatter(k) / N / sqrt(_scatter(2) / N) ** k
+
+
+def _of_population(k: int) -> Expr:
+    return power_sum(POPULATION, (k,), (0,))
+
+
+def _population_cumulant(k: int) -> Expr:
+    """Derivative k, at zero, of the logarithm of the moments' generating function."""
+    _, t, *moments = ring([Dummy(), *map(_of_population, range(2, k + 1))], QQ)
+    generating = 1 + sum(m * t**j / factorial(j) for j, m in enumerate(moments, 2))
+    return factorial(k) * rs_log(generating, t, k + 1).coeff_wrt(t, k).as_expr()
+
+
+def _population(order: int) -> Part:
+    """Any distribution, measured from its mean."""
+    moments = [S.One, S.Zero, *(Symbol(f"mu{k}") for k in range(2, order + 1))]
+    return Part((S.Zero,), {(k,): moment for k, moment in enumerate(moments)})
+
+
+def _unbiased(name: str, k: int, value: Expr) -> Claim:
+    statement = (
+        f"Its expected value is the population's {name} of order {k}, for a sample of any size "
+        f"from {k} up. Weights count as repeats."
+    )
+    parts = {A: State(Layout(k), normalized=True).part, POPULATION: _population(k)}
+    return Claim(statement, {"bias": Expected(result(0)) - value}, parts)
+
+
+def _adjusted(statement: str, value: Expr, k: int) -> Claim:
+    """Fisher's formulas are not taken on trust: the claim is also that they have no bias."""
+    claim = _of_one(statement, value, k, N - 2)
+    biases = {f"k{j}": Expected(_fisher(j)) - _population_cumulant(j) for j in (2, k)}
+    parts = {**claim.parts, POPULATION: _population(k)}
+    return replace(claim, equations={**claim.equations, **biases}, parts=parts)
 
 
 def _fisher(k: int) -> Expr:

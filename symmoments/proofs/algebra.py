@@ -5,9 +5,10 @@ value is tested for zero. So an identity holds wherever the divisors are inverti
 a root, wherever the values in `nonnegative` are so.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
 from operator import mul
+from typing import Any
 
 from sympy import QQ, Dummy, Expr, Symbol, ring
 from sympy.polys.rings import PolyElement
@@ -67,6 +68,22 @@ class Algebra:
                 raise UndefinedError("a root is of a value that may be negative")
             self.nonnegative.append(self._adjoin(square, True))
         return self._adjoined[square, True]
+
+    def split(
+        self, value: PolyElement, variables: Sequence[PolyElement]
+    ) -> dict[tuple[int, ...], PolyElement]:
+        """A polynomial in some generators, as the coefficient of each product of their powers."""
+        for (operand, _), generator in self._adjoined.items():
+            if value.degree(generator) > 0 and list(self.split(operand, variables)) != [
+                (0,) * len(variables)
+            ]:
+                raise UndefinedError("a divisor or a root depends on the data")
+        places = [self.ring.gens.index(variable) for variable in variables]
+        found: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = {}
+        for powers, number in value.iterterms():
+            rest = tuple(0 if place in places else power for place, power in enumerate(powers))
+            found.setdefault(tuple(powers[place] for place in places), {})[rest] = number
+        return {powers: self.ring.from_dict(terms) for powers, terms in found.items()}
 
     def binomial(self, gap: PolyElement, exponent: int) -> list[PolyElement]:
         """The coefficient of each power of u in (u + gap)^exponent, by multiplying it out."""

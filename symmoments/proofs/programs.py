@@ -12,9 +12,20 @@ from math import prod
 from sympy import Expr, Pow, Symbol, Tuple
 from sympy.polys.rings import PolyElement
 
-from symmoments.formulas.definitions import BATCH, Index, PowerSum, W, indices, result
+from symmoments.formulas.definitions import (
+    BATCH,
+    POPULATION,
+    A,
+    Expected,
+    Index,
+    PowerSum,
+    W,
+    indices,
+    result,
+)
 from symmoments.formulas.program import Assign, Call, Part, Program, Total, unweighted, with_callees
 from symmoments.proofs.algebra import Algebra, UndefinedError
+from symmoments.proofs.expectation import expected
 from symmoments.proofs.theorem import Theorem, require
 
 Values = dict[Symbol, PolyElement]
@@ -50,7 +61,7 @@ def _most_adjoined(program: Program) -> int:
     values += [value for part in claim.parts.values() for value in part.sums.values()]
     exponents = [power.exp for value in values for power in Tuple(value).atoms(Pow)]
     own = sum(bool(e.is_negative) + (not e.is_Integer) for e in exponents)
-    return own + sum(map(_most_adjoined, program.callees))
+    return 1 + own + sum(map(_most_adjoined, program.callees))
 
 
 class _Proof:
@@ -122,8 +133,14 @@ class _Proof:
         return self.given[step.target]
 
     def _holds(self, equation: Expr, known: Values) -> bool:
-        value = self.algebra.value(equation, known, lambda call: self._power_sum(call, known))
-        return self.algebra.is_zero(value)
+        def defined(call: Expr) -> PolyElement:
+            if call.func == Expected:
+                return self._expected(self.algebra.value(call.args[0], known, defined))
+            if call.func == PowerSum:
+                return self._power_sum(call, known)
+            raise UndefinedError(f"{call} is not a rational function")
+
+        return self.algebra.is_zero(self.algebra.value(equation, known, defined))
 
     def _power_sum(self, call: Expr, known: Values) -> PolyElement:
         """The definition: expand (x - about)^index in x - origin, and sum it term by term."""
@@ -149,14 +166,27 @@ class _Proof:
 
     def _over_batch(self, term: PolyElement) -> PolyElement:
         """Sum one point's term over the batch: w x^k becomes the raw power sum of order k."""
-        ring, generator = self.algebra.ring, self.algebra.generator
-        places = [ring.gens.index(generator[symbol]) for symbol in self.program.batch]
+        point = [self.algebra.generator[symbol] for symbol in self.program.batch]
         count, raw = len(self.variables), self.parts[BATCH].sums
-        total = ring.zero
-        for powers, factor in term.iterterms():
-            index, weight = tuple(powers[p] for p in places[:count]), places[count:]
-            if index not in raw or any(powers[p] != 1 for p in weight):
+        total = self.algebra.ring.zero
+        for powers, factor in self.algebra.split(term, point).items():
+            if powers[:count] not in raw or any(power != 1 for power in powers[count:]):
                 raise UndefinedError("a term is not a weighted power of the data")
-            rest = tuple(0 if p in places else power for p, power in enumerate(powers))
-            total += self.given[raw[index]].mul_term((rest, factor))
+            total += self.given[raw[powers[:count]]] * factor
         return total
+
+    def _expected(self, statistic: PolyElement) -> PolyElement:
+        """Its mean over every sample A, if it is a polynomial in the central moments of A."""
+        sample, population = self.parts[A], self.parts[POPULATION]
+        size, first, *sums = sample.sums.values()
+        names = [*sample.origin, *(total / size for total in sums)]
+        moments = list(population.sums.values())
+        if first != 0 or moments[:2] != [1, 0] or not all(name.is_Symbol for name in names):
+            raise UndefinedError("the sample or the population is not given by its central moments")
+        n, *moments = self._read([size, *moments[1:]], self.given)
+        terms = self.algebra.split(statistic, self._read(names, self.given))
+        if any(powers[0] for powers in terms):
+            raise UndefinedError("the statistic depends on the mean")
+        return expected(
+            {p[1:]: c for p, c in terms.items()}, n, self.algebra.reciprocal(n), moments
+        )
