@@ -85,6 +85,31 @@ class Verdict:
         return lines
 
 
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Operation(Verdict):
+    """The verdict on one method of a class, or on its constructor."""
+
+    name: str
+    op: Literal["empty", "push", "update", "merge", "remove", "read"]
+
+
+@dataclass(frozen=True, repr=False)
+class ClassVerdict:
+    """Whether a class is right. It is true only if proved, and prints as a full report."""
+
+    name: str
+    order: int | None
+    roles: dict[str, str]
+    operations: list[Operation]
+    notes: list[str]
+    max_count: int | None = None
+
+    @property
+    def status(self) -> str:
+        found = {operation.status for operation in self.operations}
+        return next((status for status in ("refuted", "undecided") if status in found), "proved")
+
+
 def _listed(words: Sequence[str]) -> str:
     """Join words as a sentence does."""
     return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))

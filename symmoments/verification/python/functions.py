@@ -15,15 +15,16 @@ from symmoments.errors import (
     printable,
     shown,
 )
-from symmoments.verification.cases import Claim, cases_of
-from symmoments.verification.inquiry import Inquiry, at
-from symmoments.verification.isolation import uncompiled
-from symmoments.verification.notes import notes
-from symmoments.verification.paths import Place
-from symmoments.verification.replay import Replay
-from symmoments.verification.runs import Failure, Subject
+from symmoments.verification.engine.cases import Contract, cases_of
+from symmoments.verification.engine.paths import Place
+from symmoments.verification.engine.specimen import Failure
+from symmoments.verification.engine.witness import samples
+from symmoments.verification.python.inquiry import Inquiry, at
+from symmoments.verification.python.isolation import uncompiled
+from symmoments.verification.python.notes import notes
+from symmoments.verification.python.replay import Replay
+from symmoments.verification.python.runs import Subject
 from symmoments.verification.verdict import Verdict
-from symmoments.verification.witness import samples
 
 
 def verify(function: Callable[..., Any], op: str, order: int, normalized: bool = False) -> Verdict:
@@ -40,7 +41,7 @@ def verify(function: Callable[..., Any], op: str, order: int, normalized: bool =
     op = checked_choice("op", op, ("push", "merge", "remove"))
     order = checked_integer("order", order, 2, MAX_ORDER)
     subject = Subject(function)
-    claim = Claim(op, order, bool(normalized), _arities(subject, op))
+    claim = Contract(op, order, bool(normalized), _arities(subject, op))
     inquiry, remarks = Inquiry(subject, claim), list[str]()
 
     def work() -> bool:
@@ -96,7 +97,7 @@ def _binds(signature: inspect.Signature, count: int) -> bool:
     return True
 
 
-def _choose_container(subject: Subject, claim: Claim) -> None:
+def _choose_container(subject: Subject, claim: Contract) -> None:
     """Give the function tuples, unless it works only on lists or on arrays."""
     case = cases_of(claim)[0]
     failures = []
@@ -117,7 +118,7 @@ def _choose_container(subject: Subject, claim: Claim) -> None:
         )
 
 
-def _statement(name: str, claim: Claim) -> str:
+def _statement(name: str, claim: Contract) -> str:
     action = {"merge": "merges two states", "push": "adds a value", "remove": "removes a value"}
     data = "any weights" if claim.is_weighted else "unit weights"
     return f"{name} {action[claim.op]} correctly to order {claim.order}, for all data with {data}"

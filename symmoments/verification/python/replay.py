@@ -8,12 +8,13 @@ from functools import cached_property
 from numbers import Real
 from typing import Any
 
-from symmoments.verification.cases import Case
-from symmoments.verification.isolation import uncompiled
-from symmoments.verification.paths import Doubt, Path
-from symmoments.verification.quotients import Quotient
-from symmoments.verification.runs import Failure, Subject, entries
-from symmoments.verification.witness import Points
+from symmoments.verification.engine.cases import Scenario
+from symmoments.verification.engine.paths import Doubt, Path
+from symmoments.verification.engine.quotients import Quotient
+from symmoments.verification.engine.specimen import Failure
+from symmoments.verification.engine.witness import Points
+from symmoments.verification.python.isolation import uncompiled
+from symmoments.verification.python.runs import Subject, entries, failure_of
 
 Exact = list[Fraction | None]
 
@@ -36,7 +37,7 @@ class Replay:
     """One call, on the data of two parts."""
 
     subject: Subject
-    case: Case
+    case: Scenario
     parts: list[Points]
 
     @cached_property
@@ -87,7 +88,7 @@ class Replay:
                 arguments = self.subject.packed(self.arguments, number)
                 result = self.subject.watch.call(lambda: function(*arguments))
         except Exception as error:
-            return Failure.of(error)
+            return failure_of(error)
         return entries(result, self.case.claim.order + 1)
 
     def _agree(self, actual: list[Any] | Failure, predicted: Exact | Failure) -> bool:

@@ -8,39 +8,31 @@ from typing import Any
 import numpy as np
 
 from symmoments.errors import printable
-from symmoments.verification.cases import Case
-from symmoments.verification.isolation import Isolation
-from symmoments.verification.paths import FOLLOWED, Doubt, Halt, Path, Place
-from symmoments.verification.quotients import Quotient
-from symmoments.verification.values import Value, exact
-from symmoments.verification.watch import Watch
+from symmoments.verification.engine.cases import Scenario
+from symmoments.verification.engine.paths import FOLLOWED, Doubt, Halt, Path, Place
+from symmoments.verification.engine.quotients import Quotient
+from symmoments.verification.engine.specimen import Failure
+from symmoments.verification.engine.values import Value, exact
+from symmoments.verification.python.isolation import Isolation
+from symmoments.verification.python.watch import Watch
 
 MAX_PATHS = 2000
 
 
-@dataclass(frozen=True)
-class Failure:
-    """A call that gave no state. It is `excusable` if it divided by zero or chose to raise."""
-
-    wording: str
-    place: Place | None = None
-    kind: str = ""
-    excusable: bool = False
-
-    @classmethod
-    def of(cls, error: BaseException) -> "Failure":
-        place, chosen, trace = None, False, error.__traceback__
-        while trace:
-            if FOLLOWED in trace.tb_frame.f_globals:
-                code = trace.tb_frame.f_code
-                place = Place(code.co_filename, trace.tb_lineno)
-                chosen = dis.opname[code.co_code[trace.tb_lasti]] == "RAISE_VARARGS"
-            trace = trace.tb_next
-        kind = type(error).__name__
-        if isinstance(error, ZeroDivisionError):
-            return cls("divides by zero", place, kind, True)
-        detail = f" ({printable(str(error))[:200]})" if str(error) else ""
-        return cls(f"raises {kind}{detail}", place, kind, chosen)
+def failure_of(error: BaseException) -> Failure:
+    """An exception in words, with the last line of the user's code that it passed through."""
+    place, chosen, trace = None, False, error.__traceback__
+    while trace:
+        if FOLLOWED in trace.tb_frame.f_globals:
+            code = trace.tb_frame.f_code
+            place = Place(code.co_filename, trace.tb_lineno)
+            chosen = dis.opname[code.co_code[trace.tb_lasti]] == "RAISE_VARARGS"
+        trace = trace.tb_next
+    kind = type(error).__name__
+    if isinstance(error, ZeroDivisionError):
+        return Failure("divides by zero", place, kind, True)
+    detail = f" ({printable(str(error))[:200]})" if str(error) else ""
+    return Failure(f"raises {kind}{detail}", place, kind, chosen)
 
 
 def entries(result: Any, size: int) -> list[Any] | Failure:
@@ -104,7 +96,7 @@ class Subject:
         name = getattr(self.function, "__name__", "")
         return name if isinstance(name, str) and name.isidentifier() else "the function"
 
-    def runs(self, case: Case, unround: bool = False) -> Iterator[Run]:
+    def runs(self, case: Scenario, unround: bool = False) -> Iterator[Run]:
         """Every path through the function, the one with the fewest equalities first."""
         pending: list[list[bool]] = [[]]
         for _ in range(MAX_PATHS):
@@ -132,7 +124,7 @@ class Subject:
             try:
                 result = isolation.copy(self.function, self.name)(*values)
             except Exception as error:
-                return Failure.of(error)
+                return failure_of(error)
             state = entries(result, path.case.claim.order + 1)
             return state if isinstance(state, Failure) else [exact(path, x) for x in state]
 

@@ -2,15 +2,16 @@
 
 import inspect
 import sysconfig
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from types import FrameType
 from typing import NamedTuple, NoReturn
 
-from symmoments.verification.cases import Case
-from symmoments.verification.constants import as_typed, rounded_from
-from symmoments.verification.quotients import Polynomial, Quotient, factors
-from symmoments.verification.regions import NEGATIVE, NONZERO, POSITIVE, ZERO, Signs
+from symmoments.verification.engine.cases import Scenario
+from symmoments.verification.engine.constants import as_typed, rounded_from
+from symmoments.verification.engine.quotients import Polynomial, Quotient, factors
+from symmoments.verification.engine.regions import NEGATIVE, NONZERO, POSITIVE, ZERO, Signs
 
 MAX_FORKS = 40
 FOLLOWED = "__followed__"  # A key in the globals of each function that runs on symbols.
@@ -51,7 +52,7 @@ class Path:
     Past the given choices it answers no, and notes in `untried` the choices that answer yes.
     """
 
-    case: Case
+    case: Scenario
     choices: list[bool] = field(default_factory=list)
     unround: bool = False  # Whether to read 0.3333 as 1/3.
     untried: list[list[bool]] = field(default_factory=list)
@@ -61,19 +62,21 @@ class Path:
     doubt: Doubt | None = None
     suspicion: Doubt | None = None  # A doubt that counts only if the function then returns.
     uses_numpy: bool = False
+    locate: Callable[[], Place | None] = here
+    silent_divisions: list[Place | None] = field(default_factory=list)  # By zero, with no error.
 
     def give_up(self, reason: str) -> NoReturn:
-        self.doubt = self.doubt or Doubt(reason, here())
+        self.doubt = self.doubt or Doubt(reason, self.locate())
         raise Halt
 
     def suspect(self, reason: str) -> None:
-        self.suspicion = self.suspicion or Doubt(reason, here())
+        self.suspicion = self.suspicion or Doubt(reason, self.locate())
 
     def read(self, constant: float) -> Fraction:
         """The exact value of a float that meets the data."""
         if (fraction := rounded_from(constant)) is None:
             return as_typed(constant)
-        self.rounded.setdefault(constant, here())
+        self.rounded.setdefault(constant, self.locate())
         return fraction if self.unround else as_typed(constant)
 
     def is_zero(self, value: Quotient) -> bool:
@@ -108,12 +111,17 @@ class Path:
         known = self.conditions.get(factor) or self.case.domain.signs(factor)
         if not (known & yes and known & no):
             return bool(known & yes)
+        answer = self.either()
+        self.conditions[factor] = known & (yes if answer else no)
+        return answer
+
+    def either(self) -> bool:
+        """The answer to a question that may go both ways."""
         depth = len(self.forks)
         if depth == MAX_FORKS:
             self.give_up(f"one call passes the budget of {MAX_FORKS} tests of the data")
         if depth == len(self.choices):
             self.untried.append([*self.choices, True])
             self.choices.append(False)
-        self.forks.append(here())
-        self.conditions[factor] = known & (yes if self.choices[depth] else no)
+        self.forks.append(self.locate())
         return self.choices[depth]

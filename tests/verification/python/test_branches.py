@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import symmoments as sm
-from symmoments.verification import inquiry
+from symmoments.verification.python import inquiry
 from tests.verification.sources import defined, verdict_of
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import TypeAlias
 
-from symmoments.verification.quotients import Polynomial, factors
+from symmoments.verification.engine.quotients import Polynomial, factors
 
 Signs: TypeAlias = frozenset[int]
 Condition: TypeAlias = tuple[Polynomial, Signs]

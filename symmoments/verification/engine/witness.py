@@ -15,9 +15,9 @@ from typing import Any, TypeAlias
 from sympy import QQ
 from sympy.polys.fields import FracField
 
-from symmoments.verification.cases import EMPTY, Case, Part
-from symmoments.verification.quotients import Polynomial, evaluate
-from symmoments.verification.regions import LEAST_COUNT, Condition
+from symmoments.verification.engine.cases import EMPTY, Portion, Scenario
+from symmoments.verification.engine.quotients import Polynomial, evaluate
+from symmoments.verification.engine.regions import LEAST_COUNT, Condition
 
 Points: TypeAlias = list[tuple[Fraction, Fraction]]  # Each is a value and its weight.
 
@@ -27,14 +27,14 @@ _SHAPES = ((-1, 1), (-1, -1, 2), (-2, -1, 3), (-3, 1, 2), (-1, 0, 1), (-3, -1, 1
 
 
 @dataclass(frozen=True)
-class Sample:
+class Witness:
     """Data for a case.
 
     Both sides share the dials "mean", "delta" and "weights", a factor of every free weight. Each
     has its own "unit" (the weight of a point), "extra" (at the mean) and "scale".
     """
 
-    case: Case
+    case: Scenario
     shapes: tuple[tuple[int, ...], ...]
     dials: dict[tuple[str, int], Any]
 
@@ -68,7 +68,7 @@ class Sample:
             parts.append(sorted(points))
         return parts
 
-    def turned(self, dial: tuple[str, int], value: Any) -> "Sample":
+    def turned(self, dial: tuple[str, int], value: Any) -> "Witness":
         return replace(self, dials=self.dials | {dial: value})
 
     def _side(self, side: int) -> tuple[Any, Any, Any]:
@@ -97,7 +97,7 @@ class Sample:
         return sum((value > 0) - (value < 0) in signs for value, signs in values)
 
 
-def samples(case: Case, conditions: list[Condition], attempts: int) -> Iterator[Sample]:
+def samples(case: Scenario, conditions: list[Condition], attempts: int) -> Iterator[Witness]:
     """Data that meets the conditions, the plainest first. The sequence is always the same."""
     chance = random.Random(0)
     for attempt in range(attempts):
@@ -111,7 +111,7 @@ def samples(case: Case, conditions: list[Condition], attempts: int) -> Iterator[
             yield sample
 
 
-def _drawn(case: Case, chance: random.Random, attempt: int) -> Sample:
+def _drawn(case: Scenario, chance: random.Random, attempt: int) -> Witness:
     """Early attempts have unit weights and small whole numbers."""
     reach = 1 + attempt // 4
     grain = chance.randint(1, reach) if reach > 2 else 1
@@ -130,16 +130,18 @@ def _drawn(case: Case, chance: random.Random, attempt: int) -> Sample:
         if part.spread != "none":
             dials["scale", side] = Fraction(chance.randint(1, reach), grain)
         shapes.append(shape)
-    return Sample(case, tuple(shapes), {dial: Fraction(value) for dial, value in dials.items()})
+    return Witness(case, tuple(shapes), {dial: Fraction(value) for dial, value in dials.items()})
 
 
-def _shape(part: Part, free: tuple[int, ...]) -> tuple[int, ...]:
+def _shape(part: Portion, free: tuple[int, ...]) -> tuple[int, ...]:
     if part.spread == "none":
         return (0,) * (part.weight if isinstance(part.weight, int) else 1)
     return free if part.spread == "any" else _SHAPES[0]
 
 
-def _settings(sample: Sample, dial: tuple[str, int], conditions: list[Condition]) -> list[Fraction]:
+def _settings(
+    sample: Witness, dial: tuple[str, int], conditions: list[Condition]
+) -> list[Fraction]:
     """Values of one dial at, beside and between those where a condition changes, plainest first."""
     # Only normalized sums need the field, which is much slower than its ring.
     line = _LINE if sample.case.claim.normalized else _LINE.ring

@@ -5,9 +5,9 @@ from typing import Any
 
 from sympy import Add, Mul
 
-from symmoments.verification.paths import Path
-from symmoments.verification.quotients import Polynomial, Quotient, factors
-from symmoments.verification.regions import NEGATIVE, POSITIVE, ZERO
+from symmoments.verification.engine.paths import Path
+from symmoments.verification.engine.quotients import Polynomial, Quotient, factors
+from symmoments.verification.engine.regions import NEGATIVE, POSITIVE, ZERO
 
 MAX_FACTORED = 40  # Terms. Factoring more is slow, and the result is never short.
 MAX_GROUPS = 3

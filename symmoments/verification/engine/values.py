@@ -9,8 +9,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from symmoments.verification.paths import Path
-from symmoments.verification.quotients import Quotient
+from symmoments.verification.engine.constants import as_typed
+from symmoments.verification.engine.paths import Path
+from symmoments.verification.engine.quotients import Quotient
+from symmoments.verification.engine.unknown import Unknown
 
 MAX_DEGREE = 1000
 MAX_TERM_PRODUCTS = 500_000
@@ -28,6 +30,42 @@ def exact(path: Path, number: object) -> Quotient | None:
     if isinstance(number, float) and math.isfinite(number):
         return Quotient.of(path.case.ring, path.read(float(number)))
     return Quotient.of(path.case.ring, number) if isinstance(number, Fraction) else None
+
+
+def lifted(path: Path, number: Any) -> Any:
+    """A finite constant as a value, so that arithmetic on it is exact. All else stays."""
+    if isinstance(number, Value) or (quotient := exact(path, number)) is None:
+        return number
+    return Value(path, quotient)
+
+
+def constant(number: object) -> Fraction | None:
+    """The exact number, if this is a finite one that does not depend on the symbols."""
+    if isinstance(number, Value):
+        return number._quotient.cancelled().number()
+    if isinstance(number, float):
+        return as_typed(number) if math.isfinite(number) else None
+    return Fraction(number) if isinstance(number, int | Fraction) else None
+
+
+def is_whole(number: object) -> bool:
+    """Whether this is surely a whole number: a polynomial in the counts."""
+    if not isinstance(number, Value):
+        return (fixed := constant(number)) is not None and fixed.denominator == 1
+    quotient, counts = number._quotient.cancelled(), number._path.case.domain.counts
+    used = {index for index, degree in enumerate(quotient.top.degrees()) if degree > 0}
+    return not quotient.bottom and used <= counts
+
+
+def ieee_divide(path: Path, left: Any, right: Any) -> Any:
+    """The division of C and NumPy, in which a divisor of zero gives infinity or NaN."""
+    for operand in (left, right):
+        if isinstance(operand, Unknown):
+            return operand
+    if right != 0:
+        return lifted(path, left) / right
+    path.silent_divisions.append(path.locate())
+    return math.inf if left > 0 else -math.inf if left < 0 else math.nan
 
 
 def _multiply(path: Path, left: Quotient, right: Quotient) -> Quotient:

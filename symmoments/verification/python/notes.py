@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from symmoments.verification import wording
-from symmoments.verification.cases import Claim, cases_of
-from symmoments.verification.constants import rounded_from
-from symmoments.verification.inquiry import Inquiry, at
-from symmoments.verification.runs import Failure, Subject
+from symmoments.verification.engine import wording
+from symmoments.verification.engine.cases import Contract, cases_of
+from symmoments.verification.engine.constants import rounded_from
+from symmoments.verification.engine.specimen import Failure
+from symmoments.verification.python.inquiry import Inquiry, at
+from symmoments.verification.python.runs import Subject
 
 _LEGENDS = {
     "merge": "In the formulas, n_a and n_b are the weights, and delta is mean_b - mean_a.",
@@ -58,5 +59,5 @@ def _narrower_claims(inquiry: Inquiry) -> Iterator[str]:
             yield "It is right for parts of equal size, but not for others."
 
 
-def _holds(subject: Subject, claim: Claim, unround: bool = False) -> bool:
+def _holds(subject: Subject, claim: Contract, unround: bool = False) -> bool:
     return all(run.is_settled() for case in cases_of(claim) for run in subject.runs(case, unround))

@@ -5,7 +5,8 @@ import sys
 import pytest
 
 import symmoments as sm
-from symmoments.verification import paths, runs, watch
+from symmoments.verification.engine import paths
+from symmoments.verification.python import runs, watch
 from tests.verification import published
 from tests.verification.sources import defined, verdict_of
 

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from symmoments.verification.paths import FOLLOWED, Doubt, Halt, Path, Place, here
-from symmoments.verification.values import Value
+from symmoments.verification.engine.paths import FOLLOWED, Doubt, Halt, Path, Place, here
+from symmoments.verification.engine.values import Value
 
 MAX_SECONDS = 60
 MAX_LINES = 50_000

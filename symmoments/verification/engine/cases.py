@@ -11,14 +11,14 @@ from functools import cached_property, lru_cache
 from itertools import product
 from typing import Any, Literal, TypeAlias
 
-from symmoments.verification.quotients import Quotient, Ring, ring_of
-from symmoments.verification.regions import Domain
+from symmoments.verification.engine.quotients import Quotient, Ring, ring_of
+from symmoments.verification.engine.regions import Domain
 
 State: TypeAlias = tuple[Quotient, ...]
 
 
 @dataclass(frozen=True)
-class Part:
+class Portion:
     """A kind of data set. Its weight is a number, any positive real, or any large count."""
 
     weight: int | Literal["real", "count"]
@@ -26,25 +26,25 @@ class Part:
     wording: str = ""
 
 
-EMPTY, ONE = Part(0, "none", "is empty"), Part(1, "none", "holds one value")
-WEIGHTED = (Part("real", "any"), Part("real", "none", "has no spread"), EMPTY)
+EMPTY, ONE = Portion(0, "none", "is empty"), Portion(1, "none", "holds one value")
+WEIGHTED = (Portion("real", "any"), Portion("real", "none", "has no spread"), EMPTY)
 COUNTED = (
-    Part("count", "any"),
-    Part("count", "none", "has no spread"),
-    Part(2, "pair", "holds the two values mean - d and mean + d"),
-    Part(2, "none", "holds two equal values"),
+    Portion("count", "any"),
+    Portion("count", "none", "has no spread"),
+    Portion(2, "pair", "holds the two values mean - d and mean + d"),
+    Portion(2, "none", "holds two equal values"),
     ONE,
     EMPTY,
 )
 UNIT_POINT, WEIGHTED_POINT, WEIGHTLESS_POINT = (
-    Part(1, "none"),
-    Part("real", "none"),
-    Part(0, "none"),
+    Portion(1, "none"),
+    Portion("real", "none"),
+    Portion(0, "none"),
 )
 
 
 @dataclass(frozen=True)
-class Claim:
+class Contract:
     """What a function is said to do. `arities` are the numbers of arguments it is called with."""
 
     op: str
@@ -69,12 +69,12 @@ class Claim:
 
 
 @dataclass(frozen=True)
-class Case:
+class Scenario:
     """One kind of input. Its variables are the weights, the sums, a's mean and b's offset."""
 
-    claim: Claim
-    a: Part
-    b: Part
+    claim: Contract
+    a: Portion
+    b: Portion
     arity: int
 
     @property
@@ -154,7 +154,7 @@ class Case:
             union = [left + right for left, right in zip(*about, strict=True)]
         return [self._state(*pair) for pair in ((a, mean_a), (b, mean_b), (union, mean))]
 
-    def _sums(self, part: Part, side: int) -> list[Quotient]:
+    def _sums(self, part: Portion, side: int) -> list[Quotient]:
         """The sums of w (x - mean)^k over a part, from k = 0."""
         fixed = part.weight
         weight = (
@@ -193,17 +193,17 @@ class Case:
 
 
 @lru_cache(maxsize=16)
-def cases_of(claim: Claim) -> list[Case]:
+def cases_of(claim: Contract) -> list[Scenario]:
     """Cases that cover all data, the most general first."""
     unit = claim.only == "unit weights"
     if claim.op == "merge":
         kinds = COUNTED if unit else WEIGHTED[:-1] if claim.only else WEIGHTED
-        return [Case(claim, a, b, 2) for a, b in product(kinds, kinds)]
+        return [Scenario(claim, a, b, 2) for a, b in product(kinds, kinds)]
     cases = []
     for arity in claim.arities:
         if arity == 2 or unit:
-            cases += [Case(claim, a, UNIT_POINT, arity) for a in COUNTED]
+            cases += [Scenario(claim, a, UNIT_POINT, arity) for a in COUNTED]
         else:
             points = (WEIGHTED_POINT, WEIGHTLESS_POINT)
-            cases += [Case(claim, a, b, arity) for b, a in product(points, WEIGHTED)]
+            cases += [Scenario(claim, a, b, arity) for b, a in product(points, WEIGHTED)]
     return cases

@@ -16,8 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from symmoments.verification.paths import Path
-from symmoments.verification.values import Value
+from symmoments.verification.engine.paths import Path
+from symmoments.verification.engine.values import Value
 
 MAX_RANGE = 100_000
 

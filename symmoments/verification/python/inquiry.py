@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from symmoments.verification import wording
-from symmoments.verification.cases import Claim, cases_of
-from symmoments.verification.paths import Doubt, Place
-from symmoments.verification.quotients import Quotient, evaluate
-from symmoments.verification.replay import Replay
-from symmoments.verification.runs import Failure, Run, Subject
+from symmoments.verification.engine import wording
+from symmoments.verification.engine.cases import Contract, cases_of
+from symmoments.verification.engine.paths import Doubt, Place
+from symmoments.verification.engine.quotients import Quotient, evaluate
+from symmoments.verification.engine.specimen import Failure
+from symmoments.verification.engine.witness import Witness, samples
+from symmoments.verification.python.replay import Replay
+from symmoments.verification.python.runs import Run, Subject
 from symmoments.verification.verdict import Counterexample
-from symmoments.verification.witness import Sample, samples
 
 SEARCH_ATTEMPTS = 24
 SPOT_CHECKS = 30
@@ -30,7 +31,7 @@ class Inquiry:
     """The findings so far, which stand even if a budget ends the work."""
 
     subject: Subject
-    claim: Claim
+    claim: Contract
     wrong: set[int] = field(default_factory=set)
     counterexamples: list[Counterexample] = field(default_factory=list)
     doubt: Doubt | None = None
@@ -124,7 +125,7 @@ class Inquiry:
         self.wrong |= errors.keys()
 
 
-def _samples(run: Run, attempts: int) -> Iterator[Sample]:
+def _samples(run: Run, attempts: int) -> Iterator[Witness]:
     return samples(run.path.case, list(run.path.conditions.items()), attempts)
 
 

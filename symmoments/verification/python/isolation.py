@@ -21,8 +21,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from symmoments.verification.library import stand_in
-from symmoments.verification.paths import FOLLOWED, Doubt, Path, Place, here
+from symmoments.verification.engine.paths import FOLLOWED, Doubt, Path, Place, here
+from symmoments.verification.python.library import stand_in
 
 _FIELD = type(vars(namedtuple("_Record", "field"))["field"])
 _IMMUTABLE = {type(None), bool, int, float, complex, str, Fraction, range, slice, _FIELD}
