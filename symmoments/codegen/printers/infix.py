@@ -8,7 +8,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from string import Template
 
-from sympy import Expr, Mul, Symbol, fraction
+from sympy import Expr, Mul, S, Symbol, fraction
 
 WIDTH = 96
 SUM, PRODUCT, ATOM = range(3)
@@ -38,6 +38,10 @@ class Printer:
 
     def power(self, base: Expr, exponent: int) -> str:
         return " * ".join([self.operand(base, ATOM)] * exponent)
+
+    def root(self, value: Expr) -> str:
+        """The surrounding module supplies the name."""
+        return f"sqrt({self.expression(value)})"
 
     def is_late(self, term: Expr, target: Symbol | None) -> bool:
         """Whether a term of a sum is written after the others of its sign."""
@@ -69,6 +73,8 @@ class Printer:
 
     def other(self, value: Expr) -> str:
         """Print what is not a rational function."""
+        if value.is_Pow and value.exp == S.Half:
+            return self.root(value.base)
         raise NotImplementedError(f"{type(self).__name__} cannot print {value}")
 
     def _sum(self, value: Expr, target: Symbol | None) -> str:

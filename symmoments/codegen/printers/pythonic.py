@@ -1,8 +1,9 @@
 """Prints programs as Python functions: for plain numbers, for NumPy arrays, and for Numba."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 
 from symmoments.codegen.printers.header import paragraph
 from symmoments.codegen.printers.infix import WIDTH, Printer, wrapped
@@ -26,7 +27,7 @@ class PythonPrinter(Printer):
         for item in program.inputs:
             if isinstance(item, Record):
                 body += self.assignment(item.fields, item.name)
-        body += self.loop(program) if program.point else self.steps(program.steps)
+        body += self.loop(program) if program.point else self.steps(_blanked(program))
         body += wrapped(f"return {self.listed(program.outputs)}")
         head = wrapped(f"def {self.prefix}{program.name}({', '.join(parameters)}):")
         return "\n".join([*self.decorators(program), *head, *indented(body)])
@@ -62,15 +63,15 @@ class PythonPrinter(Printer):
         line = f"{self.names(targets)} = {value}"
         if len(line) <= WIDTH or len(targets) == 1:
             return wrapped(line)
-        # Only what is in brackets may be broken, so `= name(` stays in one piece.
-        return [piece.replace("~", " ") for piece in wrapped(f"({self.names(targets)})~=~{value}")]
+        # Only what is in brackets may be broken, so `) = name(` starts a line of its own.
+        return ["(", *indented(wrapped(self.names(targets))), *wrapped(f") = {value}")]
 
     def listed(self, symbols: Sequence[Symbol]) -> str:
         """A tuple, or a single value as itself."""
         return _bracketed(self.names(symbols))
 
     def other(self, value: Expr) -> str:
-        if value.is_Pow:
+        if value.is_Pow and value.exp != S.Half:
             return f"({self.expression(value.base)} ** {self.expression(value.exp)})"
         return super().other(value)
 
@@ -129,14 +130,20 @@ def _minus(a, b):
         lines = []
         for step in program.steps:
             if isinstance(step, Assign) and step.value.is_Add:
-                operands = self.expression(step.value).replace(" - ", ", ")
-                lines.append(f"{self.name(step.target)} = _minus({operands})")
+                lines.append(f"{self.name(step.target)} = {self._kept(step.value)}")
             else:
                 lines += self.steps([step])
         return lines
 
     def total(self, step: Total) -> str:
         return PythonPrinter.total(self, step)
+
+    def _kept(self, value: Expr) -> str:
+        """A difference, as a call that the compiler cannot reorder."""
+        added = [term for term in value.args if not term.could_extract_minus_sign()]
+        if len(value.args) != 2 or len(added) != 1:
+            raise NotImplementedError(f"A loop may be reordered, so it cannot hold the sum {value}")
+        return f"_minus({self.expression(added[0])}, {self.expression(added[0] - value)})"
 
 
 def batch_names(program: Program) -> list[str]:
@@ -152,6 +159,19 @@ def docstring(lines: Sequence[str]) -> list[str]:
 
 def indented(lines: Iterable[str]) -> list[str]:
     return [f"    {line}" if line else "" for line in lines]
+
+
+def _blanked(program: Program) -> list[Step]:
+    """The steps, with `_` for each result of a call that nothing reads."""
+    read = set(program.outputs).union(
+        *(s.arguments if isinstance(s, Call) else s.value.free_symbols for s in program.steps)
+    )
+    return [
+        replace(step, targets=tuple(t if t in read else Symbol("_") for t in step.targets))
+        if isinstance(step, Call)
+        else step
+        for step in program.steps
+    ]
 
 
 def _bracketed(text: str) -> str:
