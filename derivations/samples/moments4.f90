@@ -34,7 +34,7 @@
 !   push          33 (20 +, 12 *, 1 /), of which a weight of 1 needs 31
 !   update        13 (8 +, 5 *, 0 /) a value, and 26 (18 +, 7 *, 1 /) a block
 !   merge         47 (31 +, 15 *, 1 /)
-!   remove        13 (8 +, 5 *, 0 /) a value, and 26 (18 +, 7 *, 1 /) a block
+!   remove        13 (8 +, 5 *, 0 /) a value, and 25 (17 +, 7 *, 1 /) a block
 !   moments       22 (11 +, 7 *, 4 /)
 !   from_moments  3 (0 +, 3 *, 0 /)
 !
@@ -564,8 +564,8 @@ contains
         real(dp), intent(in), contiguous :: xs(:)
         real(dp), intent(in), contiguous, optional :: ws(:)
         real(dp), dimension(6) :: out
-        real(dp) :: weight, centre, s1, s2, s3, s4, batch_weight, batch_offset, total, new_centre, &
-            delta, t1, t2, t3, t4, returned(4)
+        real(dp) :: weight, centre, s1, s2, s3, s4, batch_weight, batch_offset, t1, t2, t3, t4, &
+            new_centre, delta, returned(4)
 
         weight = state(1)
         centre = state(2)
@@ -575,16 +575,8 @@ contains
         s4 = state(6)
         returned(1:2) = proved_first_sums(centre, xs, ws)
         batch_weight = returned(1)
-        batch_offset = returned(2)
-        total = weight - batch_weight
-        new_centre = centre + (s1 - batch_offset) / total
-        delta = centre - new_centre
-        returned(1:4) = proved_shift(weight, s1, s2, s3, s4, delta)
-        s1 = returned(1)
-        s2 = returned(2)
-        s3 = returned(3)
-        s4 = returned(4)
-        returned(1:4) = proved_power_sums(new_centre, xs, ws)
+        weight = weight - batch_weight
+        returned(1:4) = proved_power_sums(centre, xs, ws)
         t1 = returned(1)
         t2 = returned(2)
         t3 = returned(3)
@@ -593,7 +585,14 @@ contains
         s2 = s2 - t2
         s3 = s3 - t3
         s4 = s4 - t4
-        out = [total, new_centre, s1, s2, s3, s4]
+        new_centre = centre + s1 / weight
+        delta = centre - new_centre
+        returned(1:4) = proved_shift(weight, s1, s2, s3, s4, delta)
+        s1 = returned(1)
+        s2 = returned(2)
+        s3 = returned(3)
+        s4 = returned(4)
+        out = [weight, new_centre, s1, s2, s3, s4]
     end function proved_remove
 
     ! Proved: The weight, the mean and each weighted mean of (x - mean)^k, of A.

@@ -34,7 +34,7 @@
 //   push          33 (20 +, 12 *, 1 /), of which a weight of 1 needs 31
 //   update        13 (8 +, 5 *, 0 /) a value, and 26 (18 +, 7 *, 1 /) a block
 //   merge         47 (31 +, 15 *, 1 /)
-//   remove        13 (8 +, 5 *, 0 /) a value, and 26 (18 +, 7 *, 1 /) a block
+//   remove        13 (8 +, 5 *, 0 /) a value, and 25 (17 +, 7 *, 1 /) a block
 //   moments       22 (11 +, 7 *, 4 /)
 //   from_moments  3 (0 +, 3 *, 0 /)
 //
@@ -386,7 +386,7 @@ static inline void moments4_proved_merge(const double *a, const double *b, doubl
 static inline void moments4_proved_remove(
     const double *xs, const double *ws, size_t n, const double *state, double *out) {
     double result[4];
-    const double weight = state[0];
+    double weight = state[0];
     const double centre = state[1];
     double s1 = state[2];
     double s2 = state[3];
@@ -394,16 +394,8 @@ static inline void moments4_proved_remove(
     double s4 = state[5];
     moments4_proved_first_sums(xs, ws, n, centre, result);
     const double batch_weight = result[0];
-    const double batch_offset = result[1];
-    const double total = weight - batch_weight;
-    const double new_centre = centre + (s1 - batch_offset) / total;
-    const double delta = centre - new_centre;
-    moments4_proved_shift(weight, s1, s2, s3, s4, delta, result);
-    s1 = result[0];
-    s2 = result[1];
-    s3 = result[2];
-    s4 = result[3];
-    moments4_proved_power_sums(xs, ws, n, new_centre, result);
+    weight -= batch_weight;
+    moments4_proved_power_sums(xs, ws, n, centre, result);
     const double t1 = result[0];
     const double t2 = result[1];
     const double t3 = result[2];
@@ -412,7 +404,14 @@ static inline void moments4_proved_remove(
     s2 -= t2;
     s3 -= t3;
     s4 -= t4;
-    out[0] = total;
+    const double new_centre = centre + s1 / weight;
+    const double delta = centre - new_centre;
+    moments4_proved_shift(weight, s1, s2, s3, s4, delta, result);
+    s1 = result[0];
+    s2 = result[1];
+    s3 = result[2];
+    s4 = result[3];
+    out[0] = weight;
     out[1] = new_centre;
     out[2] = s1;
     out[3] = s2;

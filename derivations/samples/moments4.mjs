@@ -30,7 +30,7 @@
 //   push          33 (20 +, 12 *, 1 /), of which a weight of 1 needs 31
 //   update        13 (8 +, 5 *, 0 /) a value, and 26 (18 +, 7 *, 1 /) a block
 //   merge         47 (31 +, 15 *, 1 /)
-//   remove        13 (8 +, 5 *, 0 /) a value, and 26 (18 +, 7 *, 1 /) a block
+//   remove        13 (8 +, 5 *, 0 /) a value, and 25 (17 +, 7 *, 1 /) a block
 //   moments       22 (11 +, 7 *, 4 /)
 //   from_moments  3 (0 +, 3 *, 0 /)
 //
@@ -298,17 +298,17 @@ function provedMerge(a, b) {
 // the batch.
 function provedRemove(xs, ws, state) {
   let [weight, centre, s1, s2, s3, s4] = state;
-  const [batchWeight, batchOffset] = provedFirstSums(xs, ws, centre);
-  const total = weight - batchWeight;
-  const newCentre = centre + (s1 - batchOffset) / total;
-  const delta = centre - newCentre;
-  [s1, s2, s3, s4] = provedShift(weight, s1, s2, s3, s4, delta);
-  const [t1, t2, t3, t4] = provedPowerSums(xs, ws, newCentre);
+  const [batchWeight, ] = provedFirstSums(xs, ws, centre);
+  weight -= batchWeight;
+  const [t1, t2, t3, t4] = provedPowerSums(xs, ws, centre);
   s1 -= t1;
   s2 -= t2;
   s3 -= t3;
   s4 -= t4;
-  return [total, newCentre, s1, s2, s3, s4];
+  const newCentre = centre + s1 / weight;
+  const delta = centre - newCentre;
+  [s1, s2, s3, s4] = provedShift(weight, s1, s2, s3, s4, delta);
+  return [weight, newCentre, s1, s2, s3, s4];
 }
 
 // Proved: The weight, the mean and each weighted mean of (x - mean)^k, of A.

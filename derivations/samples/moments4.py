@@ -34,7 +34,7 @@ Additions (+), multiplications (*) and divisions (/):
   push          33 (20 +, 12 *, 1 /), of which a weight of 1 needs 31
   update        13 (8 +, 5 *, 0 /) a value, and 26 (18 +, 7 *, 1 /) a block
   merge         47 (31 +, 15 *, 1 /)
-  remove        13 (8 +, 5 *, 0 /) a value, and 26 (18 +, 7 *, 1 /) a block
+  remove        13 (8 +, 5 *, 0 /) a value, and 25 (17 +, 7 *, 1 /) a block
   moments       22 (11 +, 7 *, 4 /)
   from_moments  3 (0 +, 3 *, 0 /)
 
@@ -304,17 +304,17 @@ def _remove(xs, ws, state):
     the batch.
     """
     weight, centre, s1, s2, s3, s4 = state
-    batch_weight, batch_offset = _first_sums(xs, ws, centre)
-    total = weight - batch_weight
-    new_centre = centre + (s1 - batch_offset) / total
-    delta = centre - new_centre
-    s1, s2, s3, s4 = _shift(weight, s1, s2, s3, s4, delta)
-    t1, t2, t3, t4 = _power_sums(xs, ws, new_centre)
+    batch_weight, _ = _first_sums(xs, ws, centre)
+    weight = weight - batch_weight
+    t1, t2, t3, t4 = _power_sums(xs, ws, centre)
     s1 = s1 - t1
     s2 = s2 - t2
     s3 = s3 - t3
     s4 = s4 - t4
-    return total, new_centre, s1, s2, s3, s4
+    new_centre = centre + s1 / weight
+    delta = centre - new_centre
+    s1, s2, s3, s4 = _shift(weight, s1, s2, s3, s4, delta)
+    return weight, new_centre, s1, s2, s3, s4
 
 
 def _moments(state):

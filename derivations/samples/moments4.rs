@@ -30,7 +30,7 @@
 //   push          33 (20 +, 12 *, 1 /), of which a weight of 1 needs 31
 //   update        13 (8 +, 5 *, 0 /) a value, and 26 (18 +, 7 *, 1 /) a block
 //   merge         47 (31 +, 15 *, 1 /)
-//   remove        13 (8 +, 5 *, 0 /) a value, and 26 (18 +, 7 *, 1 /) a block
+//   remove        13 (8 +, 5 *, 0 /) a value, and 25 (17 +, 7 *, 1 /) a block
 //   moments       22 (11 +, 7 *, 4 /)
 //   from_moments  3 (0 +, 3 *, 0 /)
 //
@@ -411,17 +411,17 @@ fn proved_merge(a: &[f64; STATE_SIZE], b: &[f64; STATE_SIZE]) -> [f64; 6] {
 // the batch.
 fn proved_remove(xs: &[f64], ws: Option<&[f64]>, state: &[f64; STATE_SIZE]) -> [f64; 6] {
     let [weight, centre, s1, s2, s3, s4] = *state;
-    let [batch_weight, batch_offset] = proved_first_sums(xs, ws, centre);
-    let total = weight - batch_weight;
-    let new_centre = centre + (s1 - batch_offset) / total;
-    let delta = centre - new_centre;
-    let [s1, s2, s3, s4] = proved_shift(weight, s1, s2, s3, s4, delta);
-    let [t1, t2, t3, t4] = proved_power_sums(xs, ws, new_centre);
+    let [batch_weight, _] = proved_first_sums(xs, ws, centre);
+    let weight = weight - batch_weight;
+    let [t1, t2, t3, t4] = proved_power_sums(xs, ws, centre);
     let s1 = s1 - t1;
     let s2 = s2 - t2;
     let s3 = s3 - t3;
     let s4 = s4 - t4;
-    [total, new_centre, s1, s2, s3, s4]
+    let new_centre = centre + s1 / weight;
+    let delta = centre - new_centre;
+    let [s1, s2, s3, s4] = proved_shift(weight, s1, s2, s3, s4, delta);
+    [weight, new_centre, s1, s2, s3, s4]
 }
 
 // Proved: The weight, the mean and each weighted mean of (x - mean)^k, of A.

@@ -54,26 +54,19 @@ def shift(layout: Layout) -> Program:
 
 
 def push(layout: Layout) -> Program:
-    state = State(layout, normalized=True)
-    steps = [*_shares(state, W, X), *_moved(state)]
-    moments = state.moments
-    for item in powers(layout, (NEW_MEAN,), SHARE):
-        if isinstance(item, Assign):
-            steps.append(item)
-        elif item[0] in moments:
-            steps.append(Assign(moments[item[0]], KEEP * moments[item[0]] + item[1]))
-    parts = {A: state.part, POINT: layout.single()}
-    claim = state_claim(state, A + POINT, parts, (NEW_MEAN,), True)
-    outputs = (TOTAL, NEW_MEAN, *moments.values())
-    return Program("push", (state.record, X, W), tuple(steps), outputs, claim)
+    return _with_point("push", layout, +1, A + POINT)
+
+
+def pop(layout: Layout) -> Program:
+    return _with_point("pop", layout, -1, A - POINT)
 
 
 def update(layout: Layout) -> Program:
-    return _with_batch("update", layout, +1)
+    return _with_batch("update", layout, +1, A + BATCH)
 
 
 def remove(layout: Layout) -> Program:
-    return _with_batch("remove", layout, -1)
+    return _with_batch("remove", layout, -1, A - BATCH)
 
 
 def merge(layout: Layout) -> Program:
@@ -85,6 +78,13 @@ def merge(layout: Layout) -> Program:
     claim = state_claim(state, A + B, {A: a.part, B: b.part}, (NEW_MEAN,), True)
     outputs = (TOTAL, NEW_MEAN, *state.moments.values())
     return Program("merge", (a.record, b.record), tuple(steps), outputs, claim)
+
+
+def decay(layout: Layout) -> Program:
+    state, factor = State(layout, normalized=True), Symbol("factor")
+    steps = (Assign(state.weight, factor * state.weight),)
+    claim = state_claim(state, factor * A, {A: state.part})
+    return Program("decay", (state.record, factor), steps, state.fields, claim)
 
 
 def moments(layout: Layout) -> Program:
@@ -99,7 +99,22 @@ def from_moments(layout: Layout) -> Program:
     return Program("from_moments", state.fields, (), state.fields, claim)
 
 
-def _with_batch(name: str, layout: Layout, sign: int) -> Program:
+def _with_point(name: str, layout: Layout, sign: int, data: Expr) -> Program:
+    state = State(layout, normalized=True)
+    steps = [*_shares(state, sign * W, X), *_moved(state)]
+    moments = state.moments
+    for item in powers(layout, (NEW_MEAN,), SHARE):
+        if isinstance(item, Assign):
+            steps.append(item)
+        elif item[0] in moments:
+            steps.append(Assign(moments[item[0]], KEEP * moments[item[0]] + item[1]))
+    parts = {A: state.part, POINT: layout.single()}
+    claim = state_claim(state, data, parts, (NEW_MEAN,), True)
+    outputs = (TOTAL, NEW_MEAN, *moments.values())
+    return Program(name, (state.record, X, W), tuple(steps), outputs, claim)
+
+
+def _with_batch(name: str, layout: Layout, sign: int, data: Expr) -> Program:
     state, measure = State(layout, normalized=True), power_sums(layout, lowest=2)
     added, offset = Symbol("batch_weight"), Symbol("batch_offset")
     steps: list[Step] = [
@@ -112,7 +127,7 @@ def _with_batch(name: str, layout: Layout, sign: int) -> Program:
     moments = tuple(state.moments.values())
     for moment, term in zip(moments, measure.outputs, strict=True):
         steps.append(Assign(moment, (state.weight * moment + sign * term) / TOTAL))
-    claim = state_claim(state, A + sign * BATCH, {A: state.part}, (NEW_MEAN,), True)
+    claim = state_claim(state, data, {A: state.part}, (NEW_MEAN,), True)
     return Program(name, (state.record,), tuple(steps), (TOTAL, NEW_MEAN, *moments), claim)
 
 

@@ -5,40 +5,48 @@ it as exact loses a digit for each factor of ten in mean / spread. Here the new 
 first, and each shift is the difference of two stored centres, so that rounding costs nothing.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from sympy import Expr, S, Symbol
 
 from symmoments.formulas.definitions import BATCH, POINT, A, B, W, first_indices, shifted_sum
-from symmoments.formulas.program import Assign, Call, Program, Step
+from symmoments.formulas.program import Assign, Call, Part, Program, Step
 from symmoments.formulas.shift import shift
 from symmoments.formulas.states import Layout, State, state_claim
 from symmoments.formulas.sums import first_sums, power_sums, powers
 
-TOTAL = Symbol("total")
+TOTAL, BATCH_WEIGHT = Symbol("total"), Symbol("batch_weight")
 
 
 def push(layout: Layout) -> Program:
     state, new = State(layout), layout.each("new_centre")
     offsets = [W * (x - centre) for x, centre in zip(layout.point, state.centre, strict=True)]
-    steps = [*_new_centre(state, W, offsets), *_moved(state, new)]
-    moments = state.moments
-    for item in powers(layout, new, W):
-        if isinstance(item, Assign):
-            steps.append(item)
-        elif item[0] in moments:
-            steps.append(Assign(moments[item[0]], moments[item[0]] + item[1]))
+    steps = [*_new_centre(state, W, offsets), *_moved(state, new), *_with_point(state, new, +1)]
     claim = state_claim(state, A + POINT, {A: state.part, POINT: layout.single()}, new, True)
     inputs = (state.record, *layout.point, W)
-    return Program("push", inputs, tuple(steps), (TOTAL, *new, *moments.values()), claim)
+    return Program("push", inputs, tuple(steps), (TOTAL, *new, *state.moments.values()), claim)
+
+
+def pop(layout: Layout) -> Program:
+    state = State(layout)
+    steps = [Assign(state.weight, state.weight - W), *_with_point(state, state.centre, -1)]
+    return _removal("pop", state, steps, A - POINT, {POINT: layout.single()}, (*layout.point, W))
 
 
 def update(layout: Layout) -> Program:
-    return _with_batch("update", layout, +1)
+    state, new = State(layout), layout.each("new_centre")
+    steps: list[Step] = [_weighed(state)]
+    steps += _new_centre(state, BATCH_WEIGHT, layout.each("batch_offset"))
+    steps += [*_moved(state, new), *_with_batch(state, new, +1)]
+    claim = state_claim(state, A + BATCH, {A: state.part}, new, True)
+    outputs = (TOTAL, *new, *state.moments.values())
+    return Program("update", (state.record,), tuple(steps), outputs, claim)
 
 
 def remove(layout: Layout) -> Program:
-    return _with_batch("remove", layout, -1)
+    state = State(layout)
+    steps: list[Step] = [_weighed(state), Assign(state.weight, state.weight - BATCH_WEIGHT)]
+    return _removal("remove", state, steps + _with_batch(state, state.centre, -1), A - BATCH, {})
 
 
 def merge(layout: Layout) -> Program:
@@ -57,11 +65,11 @@ def merge(layout: Layout) -> Program:
 
 def add(layout: Layout) -> Program:
     """A merge that stays at the first centre, and so needs no division."""
-    return _in_place("add", layout, +1)
+    return _in_place("add", layout, +1, A + B)
 
 
 def subtract(layout: Layout) -> Program:
-    return _in_place("subtract", layout, -1)
+    return _in_place("subtract", layout, -1, A - B)
 
 
 def recentre(layout: Layout) -> Program:
@@ -111,24 +119,53 @@ def from_moments(layout: Layout) -> Program:
     return Program("from_moments", central.fields, steps, outputs, claim)
 
 
-def _with_batch(name: str, layout: Layout, sign: int) -> Program:
-    state, new = State(layout), layout.each("new_centre")
-    locate, measure = first_sums(layout.variables), power_sums(layout, lowest=1)
-    added, offsets = Symbol("batch_weight"), layout.each("batch_offset")
-    steps: list[Step] = [Call((added, *offsets), locate, state.centre)]
-    steps += _new_centre(state, sign * added, [sign * offset for offset in offsets])
-    steps += [*_moved(state, new), Call(measure.outputs, measure, new)]
-    sums = tuple(state.moments.values())
-    steps += [Assign(s, s + sign * t) for s, t in zip(sums, measure.outputs, strict=True)]
-    claim = state_claim(state, A + sign * BATCH, {A: state.part}, new, True)
-    return Program(name, (state.record,), tuple(steps), (TOTAL, *new, *sums), claim)
+def _with_point(state: State, centre: tuple[Symbol, ...], sign: int) -> Iterator[Assign]:
+    sums = state.moments
+    for item in powers(state.layout, centre, W):
+        if isinstance(item, Assign):
+            yield item
+        elif item[0] in sums:
+            yield Assign(sums[item[0]], sums[item[0]] + sign * item[1])
 
 
-def _in_place(name: str, layout: Layout, sign: int) -> Program:
+def _weighed(state: State) -> Call:
+    targets = (BATCH_WEIGHT, *state.layout.each("batch_offset"))
+    return Call(targets, first_sums(state.layout.variables), state.centre)
+
+
+def _with_batch(state: State, centre: tuple[Symbol, ...], sign: int) -> list[Step]:
+    measure = power_sums(state.layout, lowest=1)
+    pairs = zip(state.moments.values(), measure.outputs, strict=True)
+    return [Call(measure.outputs, measure, centre), *(Assign(s, s + sign * t) for s, t in pairs)]
+
+
+def _removal(
+    name: str,
+    state: State,
+    subtraction: Sequence[Step],
+    data: Expr,
+    parts: dict[Symbol, Part],
+    point: tuple[Symbol, ...] = (),
+) -> Program:
+    """Subtract about the old centre, and only then move to the new one.
+
+    A heavy value lies close to the old centre. About the new one its powers would be huge, and
+    would cancel all that is left.
+    """
+    new, firsts = state.layout.each("new_centre"), first_indices(state.layout.variables)
+    steps = list(subtraction)
+    for target, centre, index in zip(new, state.centre, firsts, strict=True):
+        steps.append(Assign(target, centre + state.moments[index] / state.weight))
+    claim = state_claim(state, data, {A: state.part, **parts}, new, True)
+    outputs = (state.weight, *new, *state.moments.values())
+    return Program(name, (state.record, *point), (*steps, *_moved(state, new)), outputs, claim)
+
+
+def _in_place(name: str, layout: Layout, sign: int, data: Expr) -> Program:
     a, b, state = State(layout, "a"), State(layout, "b"), State(layout)
     steps = [Assign(TOTAL, a.weight + sign * b.weight), *_moved(b, a.centre)]
     steps += [Assign(s, a.moments[i] + sign * b.moments[i]) for i, s in state.moments.items()]
-    claim = state_claim(state, A + sign * B, {A: a.part, B: b.part}, a.centre)
+    claim = state_claim(state, data, {A: a.part, B: b.part}, a.centre)
     outputs = (TOTAL, *a.centre, *state.moments.values())
     return Program(name, (a.record, b.record), tuple(steps), outputs, claim)
 

@@ -80,6 +80,7 @@ REWRITES = {
         (r"for \(let i = 0; i < xs\.length; i\+\+\)", "for i in range(len(xs))"),
         (r"const |let ", ""),
         (r"\[,", "[_,"),
+        (r", \]", ", _]"),
         (r"= (.*) \? (.*) : (.*)", r"= \2 if \1 else \3"),
         (r"(?<=[a-z])[A-Z]", lambda m: f"_{m[0].lower()}"),
     ],
@@ -193,8 +194,10 @@ def _formulas(source):
     def solved(section, known, **more):
         known |= more
         for left, right in sections[section]:
+            if left == "c_new" and "Z_a" in known and "Z" in known:  # what a removal has left
+                known |= named([known.get(f"{field}_a") for field in fields], "_a")
             known[left] = eval(right, known)
-        return [known[left] for left, _ in sections[section]]
+        return [known[left] for left, _ in sections[section] if not left.endswith("_a")]
 
     def with_batch(section, xs, ws, state):
         return solved(section, named(state), batch=list(zip(xs, ws or [1] * len(xs), strict=True)))

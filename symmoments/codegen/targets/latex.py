@@ -5,13 +5,15 @@ A program is printed with its temporaries substituted away, which turns its step
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from sympy import Expr, Function, Symbol
 
 from symmoments.codegen.module import Module
 from symmoments.codegen.printers.infix import ATOM, PRODUCT, Printer, filled
 from symmoments.formulas.definitions import DELTA, W
-from symmoments.formulas.program import Assign, Call, Program, Total
+from symmoments.formulas.program import Assign, Call, Program, Step, Total
+from symmoments.formulas.states import Layout, State
 from symmoments.proofs.algebra import Algebra
 
 RESERVED = ""
@@ -48,7 +50,7 @@ SECTIONS = {
     "push": ("One more value", r"A value \(x\) of weight \(w\) gives"),
     "update": ("A batch", r"With sums over the new values alone,"),
     "merge": ("Merge", r"A superscript \(a\) or \(b\) names the state that a term is taken from."),
-    "remove": ("Removal", r"With sums over the removed values alone,"),
+    "remove": ("Removal", r"With sums over the removed values alone$remainder,"),
     "moments": ("Central moments", r"The mean, and the weighted means of \((x_i - \bar{x})^k\):"),
 }
 
@@ -101,6 +103,7 @@ def source(module: Module) -> str:
     printer = LatexPrinter(module.form)
     programs = {program.name: program for program in module.programs}
     centre, sections = LETTERS[module.fields[1]], []
+    remainder = r", and \(a\) for what is left" if module.form == "stable" else ""
     for name, (title, lead) in SECTIONS.items():
         write = _polynomials if name == "shift" else _equations
         equations = " \\\\\n".join(
@@ -108,7 +111,7 @@ def source(module: Module) -> str:
             for output, equation in write(programs[name], printer)
         )
         if equations:
-            words = filled(lead, centre=centre, letter=printer.letter)
+            words = filled(lead, centre=centre, letter=printer.letter, remainder=remainder)
             sections.append(filled(SECTION, title=title, words=words, equations=equations))
     return filled(
         FILE,
@@ -141,9 +144,12 @@ def _equations(program: Program, printer: LatexPrinter) -> Iterator[tuple[Symbol
     """Each output that is computed. The new weight and centre keep their names."""
     known: dict[Symbol, Expr] = {}
     named = {}
-    for step in program.steps:
+    for step in _with_remainder(program):
         if isinstance(step, Call):
             known.update(zip(step.targets, _results(step, known), strict=True))
+        elif re.fullmatch(r"weight_a|a\d+", step.target.name):
+            value = printer.expression(step.value.xreplace(known))
+            yield step.target, f"{printer.name(step.target)} &= {value}"
         elif step.target.name in NEW:
             named[step.target] = step.value.xreplace(known)
         else:
@@ -155,11 +161,28 @@ def _equations(program: Program, printer: LatexPrinter) -> Iterator[tuple[Symbol
             yield output, f"{printer.name(output)}{prime} &= {value}"
 
 
+def _with_remainder(program: Program) -> Iterator[Step]:
+    """A removal that subtracts before it shifts. What it has left is named as the state `a`."""
+    if program.name != "remove" or program.outputs[0] not in program.symbols:
+        yield from program.steps
+        return
+    layout = Layout(len(program.outputs) - 2)
+    names = dict(zip(State(layout).fields, State(layout, "a").fields, strict=True))
+    left: dict[Symbol, Symbol] = {}
+    for step in program.steps:
+        if isinstance(step, Call):
+            yield replace(step, arguments=tuple(left.get(s, s) for s in step.arguments))
+        else:
+            yield Assign(names.get(step.target, step.target), step.value.xreplace(left))
+            left[step.target] = names.get(step.target, step.target)
+    yield Assign(program.outputs[0], left[program.outputs[0]])
+
+
 def _results(call: Call, known: dict[Symbol, Expr]) -> list[Expr]:
     """A shift as the functions T, and a loop as its sums."""
     arguments = [argument.xreplace(known) for argument in call.arguments]
     if not call.program.point:
-        return [_shifted(target)(arguments[-1]) for target in call.targets]
+        return [_shifted(s)(arguments[-1]) for s in call.arguments[-1 - len(call.targets) : -1]]
     values = dict(zip(call.program.symbols, arguments, strict=True))
     values |= {symbol: Symbol(f"{symbol}_i") for symbol in call.program.point}
     for step in call.program.steps:
