@@ -564,8 +564,8 @@ contains
         real(dp), intent(in), contiguous :: xs(:)
         real(dp), intent(in), contiguous, optional :: ws(:)
         real(dp), dimension(6) :: out
-        real(dp) :: weight, centre, s1, s2, s3, s4, batch_weight, batch_offset, t1, t2, t3, t4, &
-            new_centre, delta, returned(4)
+        real(dp) :: weight, centre, s1, s2, s3, s4, batch_weight, t1, t2, t3, t4, new_centre, delta, &
+            returned(4)
 
         weight = state(1)
         centre = state(2)

@@ -44,7 +44,7 @@
 
 export const ORDER = 4;
 const STATE_SIZE = 6;
-const BLOCK = 1024; // values taken at a time
+const BLOCK = 128; // values taken at a time
 const EMPTY_SHARE = 1e-10; // a removal that leaves a smaller share leaves nothing
 
 /**

@@ -45,7 +45,7 @@ from numbers import Rational
 
 ORDER = 4
 STATE_SIZE = 6
-BLOCK = 256  # values taken at a time
+BLOCK = 128  # values taken at a time
 EMPTY_SHARE = 1e-10  # a removal that leaves a smaller share of the weight leaves nothing
 
 

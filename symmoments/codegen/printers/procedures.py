@@ -35,6 +35,9 @@ class Scope:
         self.declared = {item for item in program.inputs if isinstance(item, Symbol)}
         writes = Counter([*program.symbols, *(s for step in program.steps for s in _written(step))])
         self.variables = list(writes)
+        self.read = {*program.outputs, *program.symbols, *program.point}.union(
+            *(s.arguments if isinstance(s, Call) else s.value.free_symbols for s in program.steps)
+        )
         self.changing = {symbol for symbol, count in writes.items() if count > 1}
 
 

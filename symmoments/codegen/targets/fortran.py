@@ -285,6 +285,7 @@ class FortranPrinter(ProcedurePrinter):
         records = [item for item in program.inputs if isinstance(item, Record)]
         totals = program.outputs if program.point else ()
         own = [s for s in (*program.point, *scope.variables) if s not in (*program.inputs, *totals)]
+        own = [s for s in own if s in scope.read]
         longest = max((len(callee.outputs) for callee in program.callees), default=0)
         groups = {
             "real(dp), intent(in)": [f"{item.name}({len(item.fields)})" for item in records],

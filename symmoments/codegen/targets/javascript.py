@@ -190,7 +190,7 @@ for (let i = 0; i < xs.length; i++) {
   $point
 }"""
 
-BLOCK = 1024  # There is one partial sum, and its rounding grows with its length.
+BLOCK = 128  # There is one partial sum, and its rounding grows with its length.
 
 
 class JavaScriptPrinter(ProcedurePrinter):

@@ -156,7 +156,7 @@ def source(module: Module) -> str:
         NOTE,
         imports="import math\nfrom numbers import Rational",
         helpers=f"{WEIGHT}\n\n\n{HELPERS}",
-        block=256,
+        block=128,
         block_weight="len(block) if ws is None else sum(weights)",
         negative="not isinstance(numbers[1], complex) and numbers[1] < 0",
     )
