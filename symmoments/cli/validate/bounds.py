@@ -17,7 +17,7 @@ from symmoments.errors import SymmomentsError
 from symmoments.oracle.expressions import as_function
 from symmoments.oracle.numbers import Real, rounded
 from symmoments.oracle.streaming import ExactSums, RunningMean, power_about
-from symmoments.tables.options import Options, Part
+from symmoments.tables.options import Options, Stretch
 
 ORACLE_BATCH = 1 << 13  # Small enough that the progress bar moves while mpmath works.
 
@@ -52,7 +52,8 @@ def real_order(p: float, kind: str, terms: int) -> Quantity:
 def metric(text: str, order: int) -> Quantity:
     from symmoments.formulas.expressions import parse
 
-    function = as_function(parse(text))
+    parse(text)  # only to refuse bad text: the oracle must read it for itself
+    function = as_function(text)
     methods = {
         "Moments.metric": Method(lambda: sm.Moments(order), lambda whole: whole.metric(text)),
         "PiecewiseMoments": Method(sm.PiecewiseMoments, lambda cells: cells.metric(text)),
@@ -70,7 +71,7 @@ class Trial:
         self._places: list[int] = []
         self.exact = ExactSums(1)
 
-    def update(self, part: Part) -> None:
+    def update(self, part: Stretch) -> None:
         self.exact.update(*as_lists(part))
         self._places.append(self._spool.tell())
         pickle.dump(part, self._spool)

@@ -53,6 +53,13 @@ def test_a_metric(cli):
     assert all(row["error"] <= row["bound"] < 1e-6 for row in report["methods"])
 
 
+def test_a_metric_that_the_product_misreads_is_caught(cli, monkeypatch):
+    monkeypatch.setattr("symmoments.formulas.expressions._negated", lambda value, minus: value)
+    result = run(cli, "--column", "smooth", "--metric", "x - 17", "--json")
+    (report,) = json.loads(result.stdout)
+    assert (result.exit_code, set(verdicts(report).values())) == (1, {False})
+
+
 def test_a_metric_that_has_no_mean_is_refused_by_both(cli):
     result = cli("validate", "-", "--metric", "1/x", stdin="0\n1\n2\n")
     assert (result.exit_code, result.stdout.count("refuses: ")) == (0, 2)
