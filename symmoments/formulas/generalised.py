@@ -14,7 +14,7 @@ from functools import cache
 
 from sympy import Add, Expr, S, Symbol, binomial, combsimp, symbols
 
-from symmoments.formulas.definitions import W, X, result
+from symmoments.formulas.definitions import W, X, Y, result
 from symmoments.formulas.program import Assign, Claim, Program, Step, Total
 
 P, STEP, SIZE, GROWTH, GAP, WEIGHT = symbols("p step size growth gap weight")
@@ -48,6 +48,20 @@ def binomials(count: int) -> Program:
     statement = f"C(p, k) step^k, for k from 0 to {count - 1}."
     claim = Claim(statement, {b.name: result(k) - _factor(k) for k, b in enumerate(names)})
     return Program("binomials", (P, STEP), tuple(steps), names, claim)
+
+
+def power_coefficients(count: int) -> Program:
+    """The first Taylor coefficients of (y + step t)^p, in t."""
+    names = symbols(f"c:{count}")
+    steps = []
+    for k, name in enumerate(names):
+        steps.append(Assign(FACTOR, _next_factor(FACTOR, k - 1) if k else S.One))
+        steps.append(Assign(name, FACTOR * Y ** (P - k)))
+    statement = f"C(p, k) step^k y^(p-k), for k from 0 to {count - 1}."
+    equations = {f"c{k}": result(k) - _factor(k) * Y ** (P - k) for k in range(count)}
+    return Program(
+        "power_coefficients", (P, STEP, Y), tuple(steps), names, Claim(statement, equations)
+    )
 
 
 def series(terms: int) -> Program:
