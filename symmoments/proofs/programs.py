@@ -53,6 +53,11 @@ def proved(*programs: Program) -> list[Program]:
     return everything
 
 
+def multiplied_out(program: Program) -> list[Expr]:
+    """Each output as a polynomial in the inputs, for a program with no division and no batch."""
+    return [value.as_expr() for value in _Proof(program).outputs()]
+
+
 def _most_adjoined(program: Program) -> int:
     """A bound on how many reciprocals and roots a proof meets."""
     claim = program.claim
@@ -81,11 +86,14 @@ class _Proof:
 
     def failures(self) -> Iterator[str]:
         self.algebra.nonnegative += self._read(self.claim.nonnegative, self.given)
-        outputs = self._run(self.program, [self.given[s] for s in self.program.symbols])
+        outputs = self.outputs()
         yield from self.wrong
         yield from (symbol.name for symbol in self.unsolved)
         known = self.given | {result(position): value for position, value in enumerate(outputs)}
         yield from (name for name, e in self.claim.equations.items() if not self._holds(e, known))
+
+    def outputs(self) -> list[PolyElement]:
+        return self._run(self.program, [self.given[s] for s in self.program.symbols])
 
     def _any_batch(self) -> Part:
         """Free raw power sums, to one order more than the claim speaks of."""
