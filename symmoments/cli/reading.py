@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from symmoments.cli.output import note
+from symmoments.cli.output import note, single_option
 from symmoments.errors import printable, shown
 from symmoments.tables.options import DELIMITERS, Options, Stretch
 from symmoments.tables.reader import label_of, read_parts
@@ -50,17 +50,20 @@ OPTIONS = (
         metavar="C",
         help="A name, or a position from 1. May be repeated. [default: every numeric column]",
     ),
-    click.option(
+    single_option(
         "--weights", type=_typed, metavar="W", help="The column of weights, by name or position."
     ),
-    click.option(
+    single_option(
+        "--sheet", type=_typed, metavar="NAME", help="The worksheet to read. [default: the first]"
+    ),
+    single_option(
         "--skip-rows",
         type=click.IntRange(min=0),
         default=0,
         metavar="N",
         help="Leave out the first N lines.",
     ),
-    click.option(
+    single_option(
         "--skip-footer",
         type=click.IntRange(min=0),
         metavar="N",
@@ -71,21 +74,26 @@ OPTIONS = (
         default=None,
         help="The first row is the header, or is data. [default: guessed]",
     ),
-    click.option(
+    single_option(
         "--delimiter",
         type=Mark(DELIMITERS, others=":~^!&/@=*%$_"),
         help="comma, semicolon, tab, bar, space, none, or a sign such as ':'. [default: guessed]",
     ),
-    click.option("--decimal", type=Mark(DECIMALS), help="point or comma. [default: guessed]"),
-    click.option(
+    single_option("--decimal", type=Mark(DECIMALS), help="point or comma. [default: guessed]"),
+    single_option(
         "--thousands",
         type=Mark({**DECIMALS, "space": " ", "apostrophe": "'", "none": ""}),
         help="point, comma, space, apostrophe or none. [default: guessed]",
     ),
     click.option(
-        "--comment", metavar="TEXT", help="What begins a comment line; '' for nothing. [default: #]"
+        "--comment",
+        type=_typed,
+        multiple=True,
+        callback=lambda context, option, marks: marks or None,
+        metavar="TEXT",
+        help="What begins a comment line; '' for nothing. May be repeated. [default: #]",
     ),
-    click.option("--encoding", metavar="NAME", help="Such as cp1251. [default: guessed]"),
+    single_option("--encoding", metavar="NAME", help="Such as cp1251. [default: guessed]"),
     click.option(
         "--missing",
         type=_typed,
@@ -98,6 +106,11 @@ OPTIONS = (
         is_flag=True,
         help="Refuse the usual marks, such as NA. Only empty cells and --missing are skipped.",
     ),
+    click.option(
+        "--strip-marks",
+        is_flag=True,
+        help="Read each number, and drop any letters or signs that follow it.",
+    ),
 )
 
 
@@ -106,7 +119,8 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def gathered(**arguments: Any) -> None:
-        options = Options(**{field.name: arguments.pop(field.name) for field in fields(Options)})
+        given = arguments.keys() & {field.name for field in fields(Options)}
+        options = Options(**{name: arguments.pop(name) for name in given})
         if options.decimal and options.decimal == options.thousands:
             raise click.UsageError("--decimal and --thousands must differ.")
         command(options=options, **arguments)

@@ -9,17 +9,17 @@ import numpy as np
 
 from symmoments.accumulators.moments import Moments
 from symmoments.accumulators.table_summary import Summary
-from symmoments.cli.output import note, print_json, print_table, print_text
+from symmoments.cli.output import note, print_json, single_option, table_text
 from symmoments.errors import ConvergenceError
 
 Entry = dict[str, Any]
 
 COLUMNS_ABREAST = 3
 
-ddof_option = click.option(
+ddof_option = single_option(
     "--ddof",
     type=click.FloatRange(min=0),
-    default=0,
+    default=0.0,
     metavar="D",
     help="var and std divide by the total weight minus D. [default: 0]",
 )
@@ -33,11 +33,12 @@ def report(accumulator: Any, ddof: float) -> list[Entry]:
             for name, moments in accumulator.items()
             for entry in report(moments, ddof)
         ]
-    statistics = {"count": accumulator.count, "skipped": 0, "weight": accumulator.weight}
+    count = accumulator.count
+    statistics = {"count": count, "skipped": 0, "weight": accumulator.weight}
     statistics |= READERS[type(accumulator).__name__](accumulator, ddof)
     return [
         {"column": str(list(index)) if index else None} | _picked(statistics, index)
-        for index in np.ndindex(np.shape(accumulator.count))
+        for index in ([()] if type(count) is int else np.ndindex(np.shape(count)))
     ]
 
 
@@ -46,18 +47,19 @@ def print_report(entries: list[Entry], as_json: bool) -> None:
     if as_json:
         print_json(entries)
         return
+    tables = []
     for start in range(0, len(entries), COLUMNS_ABREAST):
-        if start:
-            print_text("")
         group = [_flat(entry) for entry in entries[start : start + COLUMNS_ABREAST]]
-        header, *rows = ([key, *(_text(entry[key]) for entry in group)] for key in group[0])
-        print_table(header, rows)
+        header, *rows = zip(group[0], *(map(_text, e.values()) for e in group), strict=True)
+        tables.append(table_text(header, rows))
+    print("\n\n".join(tables), flush=True)
 
 
 def _of_moments(m: Moments, ddof: float) -> Entry:
-    real = not np.iscomplexobj(m.mean())
+    mean = m.mean()
+    real = isinstance(mean, float) or not np.iscomplexobj(mean)
     return {
-        "mean": m.mean(),
+        "mean": mean,
         "var": m.var(ddof) if real else math.nan,
         "std": m.std(ddof) if real else math.nan,
         "skew": m.skew() if real and m.order >= 3 else math.nan,
@@ -96,6 +98,8 @@ READERS: dict[str, Callable[[Any, float], Entry]] = {
 
 def _picked(value: Any, index: tuple[int, ...]) -> Any:
     """One series' share of a statistic, as JSON can hold it: a complex number is a pair."""
+    if type(value) in (float, int):
+        return value
     if isinstance(value, dict):
         return {key: _picked(item, index) for key, item in value.items()}
     number = value[index] if np.ndim(value) else value

@@ -3,17 +3,20 @@
 import math
 import os
 from collections import Counter, defaultdict
+from dataclasses import replace
 
 import click
 
 from symmoments.accumulators.moments import Moments
 from symmoments.accumulators.storage import load
 from symmoments.accumulators.storage.disk import writable_target
+from symmoments.accumulators.storage.document import serialized
 from symmoments.accumulators.table_summary import Summary
-from symmoments.cli.output import json_option, note
+from symmoments.cli.output import json_option, single_option
 from symmoments.cli.reading import read_columns, reading_options
+from symmoments.cli.repeats import Repeats
 from symmoments.cli.report import ddof_option, print_report, report
-from symmoments.cli.states import combined, locked_state
+from symmoments.cli.states import combined, locked_state, state_writer
 from symmoments.errors import MAX_ORDER, InputError, checked_integer, shown
 from symmoments.tables.options import Options
 from symmoments.tables.reader import label_of
@@ -23,11 +26,11 @@ DEFAULT_ORDER = 4
 
 @click.command()
 @click.argument("data", nargs=-1, required=True)
-@click.option(
+@single_option(
     "--order", type=int, metavar="N", help="The highest moment. [default: the state's, or 4]"
 )
 @ddof_option
-@click.option(
+@single_option(
     "--state", metavar="FILE", help="Add the data to this state file, and report the total."
 )
 @json_option
@@ -42,9 +45,9 @@ def summarize(
 ) -> None:
     """Report the moments of the columns of DATA, in constant memory.
 
-    DATA is CSV or other delimited text, Parquet or .npy, compressed or not; - is standard input.
-    Several files count as one table. What is guessed or left out is said on standard error,
-    with the flag that overrules it.
+    DATA is CSV or other text, JSON lines, a spreadsheet, Parquet, Arrow or .npy, compressed or
+    not; - is standard input. Several files count as one table. What is guessed or left out is
+    said on standard error, with the flag that overrules it.
 
     \b
     Examples:
@@ -58,27 +61,31 @@ def summarize(
     if state is not None:
         # A state that would be refused is refused before the long work.
         writable_target(state)
-        stored = _stored(state, order)
-        order = order if stored is None else stored.order
-    total = _read(data[0], order or DEFAULT_ORDER, options)
-    for path in data[1:]:
-        summary = _read(path, total.order, options)
-        total = combined(total, label_of(data[0]), summary, label_of(path))
+        if (stored := _stored(state, order)) is not None:
+            order, options = stored.order, replace(options, stored=tuple(stored))
+    total = _read_all(data, order or DEFAULT_ORDER, options)
     if state is None:
         print_report(report(total, ddof), as_json)
         return
     _check_finite(total, state)
-    with locked_state(state):
-        if (stored := _stored(state, total.order)) is not None:
-            total = combined(stored, state, total, label_of(data[0]))
-        # A run that fails after the save would invite the user to add the same data again.
-        result = report(total, ddof)
-        total.save(state)
-    try:
+    with state_writer(state) as write:
+        with locked_state(state):
+            if (stored := _stored(state, total.order)) is not None:
+                total = combined(stored, state, total, label_of(data[0]))
+            result = report(total, ddof)
+            write(serialized(total))
         print_report(result, as_json)
-    except BaseException:
-        note(f"The data was added to {state}. Only the report failed: do not add it again.")
-        raise
+
+
+def _read_all(data: tuple[str, ...], order: int, options: Options) -> Summary:
+    total, repeats = _read(data[0], order, options), Repeats()
+    if len(data) > 1:
+        repeats.check(label_of(data[0]), total)
+    for path in data[1:]:
+        summary = _read(path, order, options)
+        repeats.check(label_of(path), summary)
+        total = combined(total, label_of(data[0]), summary, label_of(path))
+    return total
 
 
 def _read(path: str, order: int, options: Options) -> Summary:
@@ -89,6 +96,8 @@ def _read(path: str, order: int, options: Options) -> Summary:
         columns[part.position, part.name].update(part.values, weights=part.weights)
         skipped[part.name] += part.skipped
         weights = part.weights_name
+        if part.withdrawn:
+            del columns[part.position, part.name]
     summary = Summary(order, weights)
     for position, name in sorted(columns):
         summary._put(name, columns[position, name], skipped[name])

@@ -1,29 +1,17 @@
-"""Chooses the columns of a table, and pairs their numbers with the weights."""
+"""Chooses the columns of a table."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from symmoments.errors import InputError, shown
 from symmoments.tables.names import folded, listed, same_name, tidied
-from symmoments.tables.options import MAX_COLUMNS, Note, Options, Stretch
+from symmoments.tables.options import MAX_COLUMNS, Note, Options
+from symmoments.tables.slabs import EXACT_FLOATS, Slab
 
-PART_VALUES = 1 << 17
 WEIGHT_RULE = "a weight must be finite and not negative"
-
-
-class Numbers(NamedTuple):
-    """One column of a batch of rows. Where `present` is false, the value means nothing."""
-
-    values: NDArray[Any]
-    present: NDArray[np.bool_]
-
-
-Slab = dict[int, Numbers]
 
 
 class Selection:
@@ -36,88 +24,63 @@ class Selection:
         if len(header) > MAX_COLUMNS:
             raise InputError(f"there are more columns than the limit of {MAX_COLUMNS}.")
         self._header = [tidied(name) for name in header]
-        self._note = note
+        self.options, self.note = options, note
         self.names = _distinct(self._header)
         self.weights = None if options.weights is None else self._find(options.weights)
+        self.keys = list(dict.fromkeys(map(self._find, options.keys)))
         self.chosen = list(dict.fromkeys(map(self._find, options.columns)))
-        self._order = {position: rank for rank, position in enumerate(self.chosen)}
-        # The rows that each candidate has skipped so far.
-        self.candidates: dict[int, int] = {}
+        self.ranks = {place: rank for rank, place in enumerate(self.chosen)}
         if not options.columns:
-            self.chosen = [place for place in range(len(header)) if place != self.weights]
-            self.candidates = dict.fromkeys(self.chosen, 0)
+            self.chosen = [p for p in range(len(header)) if p not in (self.weights, *self.keys)]
+        self.candidates = set(self.chosen) - set(self.ranks)
+        self._stored = set(map(folded, options.stored or ()))
         self._sentinels = _numbers_among(options.missing)
-        self._infinite: set[int] = set()
 
     @property
     def needed(self) -> list[int]:
-        """The positions that a batch must hold."""
+        """The positions that a slab must hold."""
         return sorted({*self.chosen} if self.weights is None else {*self.chosen, self.weights})
 
-    def leave_out(self, reasons: dict[int, str]) -> None:
-        """Give up the candidates that hold something other than numbers."""
+    def is_required(self, place: int) -> bool:
+        """Whether the user or the state asks for the column, so that no guess may leave it out."""
+        asked = place in self.ranks or place == self.weights
+        return asked or folded(self.names[place]) in self._stored
+
+    def leave_out(self, reasons: dict[int, str], why: str = "as not numeric") -> None:
+        """Give up columns, each for a reason of its own."""
         if not reasons:
             return
-        self.chosen = [position for position in self.chosen if position not in reasons]
-        for position in reasons:
-            del self.candidates[position]
-        names = listed(f"{shown(self.names[place])} ({why})" for place, why in reasons.items())
-        self._note(f"left out as not numeric: {names} (--column).")
+        self.chosen = [place for place in self.chosen if place not in reasons]
+        self.candidates -= reasons.keys()
+        names = listed(f"{shown(self.names[place])} ({each})" for place, each in reasons.items())
+        self.note(f"left out {why}: {names} (--column).")
 
-    def cells(self, values: NDArray[Any], present: NDArray[np.bool_]) -> Numbers:
-        """Mark NaN as missing too, and the numbers that stand for a missing value."""
-        if values.dtype.kind == "f":
-            present = present & ~np.isnan(values)
+    def masked(self, slab: Slab) -> Slab:
+        """Mark the numbers that stand for a missing value as missing."""
         for sentinel in self._sentinels:
-            present = present & (values != sentinel)
-        return Numbers(values, present)
+            found = slab.floats == sentinel
+            for place, values in slab.exact.items():
+                line = slab.places.index(place)
+                found[line] &= (values == sentinel) | (abs(sentinel) < EXACT_FLOATS)
+            slab.floats[found] = np.nan
+        return slab
 
-    def bad_weight(self, batch: Slab) -> int | None:
+    def bad_weight(self, slab: Slab) -> int | None:
         """The first row whose weight is negative or infinite."""
         if self.weights is None:
             return None
-        values, present = batch[self.weights]
-        bad = present & ((values < 0) | np.isinf(values))
+        weights = slab.column(self.weights)
+        bad = (weights < 0) | np.isinf(weights)
         return int(bad.argmax()) if bad.any() else None
 
-    def parts(self, batch: Slab) -> Iterator[Stretch]:
-        """The numbers of each column, without the rows that lack the value or the weight."""
-        weights = None if self.weights is None else batch[self.weights]
-        for position in self.chosen:
-            values, present = batch[position]
-            if position in self.candidates and not present.any():
-                self.candidates[position] += len(values)
-                continue
-            kept = present if weights is None else present & weights.present
-            skipped = len(values) - int(np.count_nonzero(kept))
-            rows = kept if skipped else slice(None)
-            shares = None if weights is None else weights.values[rows].astype(float, copy=False)
-            skipped += self.candidates.pop(position, 0)
-            yield from self._cut(position, values[rows], shares, skipped)
-
-    def finish(self) -> Iterator[Stretch]:
-        """An empty part for each column, so that those with no number are reported as well."""
+    def reported(self) -> list[int]:
+        """The columns that count in the end: all but those with neither a number nor a name."""
         kept = [p for p in self.chosen if p not in self.candidates or self._header[p]]
         if not kept:
             raise InputError(
                 "no column of numbers was found. Name one with --column to see what stops it."
             )
-        for position in kept:
-            weights = None if self.weights is None else np.empty(0)
-            yield from self._cut(position, np.empty(0), weights, self.candidates.get(position, 0))
-
-    def _cut(
-        self, position: int, values: NDArray[Any], weights: NDArray[Any] | None, skipped: int
-    ) -> Iterator[Stretch]:
-        name, rank = self.names[position], self._order.get(position, position)
-        if position not in self._infinite and np.isinf(values).any():
-            self._infinite.add(position)
-            self._note(f"column {shown(name)} holds an infinity (--missing inf skips it).")
-        weighted_by = None if self.weights is None else self.names[self.weights]
-        for start in range(0, max(len(values), 1), PART_VALUES):
-            rows = slice(start, start + PART_VALUES)
-            shares = None if weights is None else weights[rows]
-            yield Stretch(name, rank, values[rows], shares, 0 if start else skipped, weighted_by)
+        return kept
 
     def _find(self, wanted: str) -> int:
         found = [p for p, name in enumerate(self._header) if name == wanted]
@@ -129,7 +92,7 @@ class Selection:
         number = int(digits) if digits.isascii() and digits.isdigit() and len(digits) < 9 else 0
         in_range = 1 <= number <= len(self.names)
         if found and in_range and found[0] != number - 1:
-            self._note(f"{shown(wanted)} is taken as the name of column {found[0] + 1}.")
+            self.note(f"{shown(wanted)} is taken as the name of column {found[0] + 1}.")
         if found or in_range:
             return found[0] if found else number - 1
         if wanted in self.names:

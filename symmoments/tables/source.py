@@ -1,78 +1,97 @@
-"""Opens a file or standard input, and undoes its compression. Content decides, never the name."""
+"""Opens a file or standard input, and finds its format. Content decides, never the name."""
 
 import os
+import re
 import stat
 import sys
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from importlib import import_module
 from itertools import chain
 from typing import IO
 
 from symmoments.errors import InputError
+from symmoments.tables import compression
 
 CHUNK_BYTES = 1 << 20
+MAX_LAYERS = 4
 
-COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh91AY&SY": "bz2", b"\xfd7zXZ\0": "lzma"}
+SIGNATURES = {
+    "gzip": rb"\x1f\x8b",
+    "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
+    "xz": rb"\xfd7zXZ\0",
+    "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
+    "zip": rb"PK(\x03\x04|\x05\x06)",
+    "npy": rb"\x93NUMPY",
+    # A header may begin with PAR1 as well, but goes on as text.
+    "parquet": rb"PAR1(\x15|.{0,251}\0)",
+    "arrow": rb"ARROW1\0|\xff{4}",
+    "workbook": rb"\xd0\xcf\x11\xe0",
+}
 FOREIGN = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet",
-    b"\x89HDF": "an HDF5 file",
-    b"ARROW1\0": "an Arrow file",
-    b"\x28\xb5\x2f\xfd": "compressed with Zstandard",
-    b"%PDF-": "a PDF document",
-    b"SQLite format 3\0": "a database",
+    "an HDF5 file": rb"\x89HDF",
+    "a netCDF file": rb"CDF[\x01\x02\x05]",
+    "a tar archive": rb".{257}ustar(\0|  \0)",
+    "a PDF document": rb"%PDF-",
+    "a database": rb"SQLite format 3\0",
+}
+# A file that stops within its signature would pass for a header with no rows.
+STUMPS = (b"BZh91AY&S", b"PAR1", b"PK\x03", b"ARROW1", b"\x1f", b"\xfd7zXZ", b"\x28\xb5\x2f")
+DECOMPRESSORS = {
+    "gzip": compression.gunzipped,
+    "bzip2": compression.bunzipped,
+    "xz": compression.unxzed,
+    "zstd": compression.unzstded,
 }
 
 
 class Source:
-    """The uncompressed bytes of a stream that may be a pipe. `head` is their first chunk."""
+    """The uncompressed bytes of a stream that may be a pipe: all in `chunks`, the first in `head`.
 
-    def __init__(self, stream: IO[bytes]) -> None:
-        self._stream = stream
-        self._size = _regular_size(stream)
-        self._unread = stream.read(CHUNK_BYTES)
-        self._compression = _by_magic(self._unread, COMPRESSIONS)
-        rest = self._inflated(self._compression) if self._compression else self._plain()
-        self.head = next(rest, b"")
-        self.chunks = chain([self.head], rest)
-        if kind := _by_magic(self.head, FOREIGN):
-            raise InputError(f"this is {kind}. Unpack it, or save it as CSV, Parquet or .npy.")
+    `kind` is "npy", "parquet", "arrow", "workbook", or None for text.
+    """
 
-    def read(self, size: int) -> bytes:
-        """Read the stream from its start, for the decompressors."""
-        data, self._unread = self._unread[:size], self._unread[size:]
-        return data + self._stream.read(size - len(data))
+    kind: str | None
+
+    def __init__(self, stream: IO[bytes], stack: ExitStack) -> None:
+        self._stream, self._stack, self._size = stream, stack, _regular_size(stream)
+        self._begin(iter(lambda: stream.read(CHUNK_BYTES), b""))
+        self._file = stream if self._size else None
+        for _ in range(MAX_LAYERS):
+            if self.kind in DECOMPRESSORS:
+                self._begin(DECOMPRESSORS[self.kind](self.chunks))
+            elif self.kind == "zip" and (member := compression.unzipped(self.seekable())):
+                self._begin(member)
+            else:
+                self.kind = "workbook" if self.kind == "zip" else self.kind
+                return
+        raise InputError(f"this is compressed {MAX_LAYERS} times or more. Unpack it first.")
 
     def share_read(self) -> float | None:
         """How much of the file has been read, or None for a pipe."""
         return self._stream.tell() / self._size if self._size else None
 
-    @contextmanager
-    def seekable(self) -> Iterator[IO[bytes]]:
+    def seekable(self) -> IO[bytes]:
         """The bytes as a file with random access: a temporary copy, if the stream has none."""
-        if self._size and not self._compression:
-            self._stream.seek(0)
-            yield self._stream
-            return
-        from tempfile import TemporaryFile
+        if self._file is None:
+            from tempfile import TemporaryFile
 
-        with TemporaryFile() as copy:
-            copy.writelines(self.chunks)
-            copy.seek(0)
-            yield copy
+            self._file = self._stack.enter_context(TemporaryFile())  # noqa: SIM115
+            self._file.writelines(self.chunks)
+        self._file.seek(0)
+        return self._file
 
-    def _plain(self) -> Iterator[bytes]:
-        return iter(lambda: self.read(CHUNK_BYTES), b"")
-
-    def _inflated(self, compression: str) -> Iterator[bytes]:
-        module = import_module(compression)
-        try:
-            with module.open(self) as stream:
-                yield from iter(lambda: stream.read(CHUNK_BYTES), b"")
-        except (EOFError, OSError, getattr(module, "LZMAError", zlib.error)) as error:
-            raise InputError(f"the compressed data is damaged or cut short: {error}.") from None
+    def _begin(self, chunks: Iterator[bytes]) -> None:
+        head = bytearray()
+        while len(head) < CHUNK_BYTES and (chunk := next(chunks, None)) is not None:
+            head += chunk
+        self.head, self._file = bytes(head), None
+        self.chunks: Iterator[bytes] = chain([self.head], chunks)
+        self.kind = _by_signature(self.head, SIGNATURES)
+        if not self.kind and (foreign := _by_signature(self.head, FOREIGN)):
+            raise InputError(f"this is {foreign}. Unpack it, or save it as CSV, Parquet or .npy.")
+        start = re.sub(rb"^BZh\d", b"BZh9", self.head[:16])
+        if start and any(stump.startswith(start) for stump in STUMPS):
+            raise InputError("this file is cut short. Fetch or write it again.")
 
 
 @contextmanager
@@ -81,11 +100,12 @@ def opened(path: str) -> Iterator[Source]:
     with ExitStack() as stack:
         if path == "-" and sys.stdin is None:
             raise InputError("it is closed. Pipe the data in, or name a file.")
-        yield Source(sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb")))
+        stream = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
+        yield Source(stream, stack)
 
 
-def _by_magic(head: bytes, kinds: dict[bytes, str]) -> str | None:
-    return next((kind for magic, kind in kinds.items() if head.startswith(magic)), None)
+def _by_signature(head: bytes, kinds: dict[str, bytes]) -> str | None:
+    return next((kind for kind, start in kinds.items() if re.match(start, head, re.DOTALL)), None)
 
 
 def _regular_size(stream: IO[bytes]) -> int:

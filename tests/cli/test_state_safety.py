@@ -92,6 +92,7 @@ def test_failure_late_in_a_save(cli, state, monkeypatch, call, failure):
     result = cli(*ADD)
     assert result.exit_code != 0
     assert (result.stdout, state.read_bytes()) == ("", before)
+    assert "was added" not in result.stderr
     assert sorted(os.listdir()) == ["new.csv", "state.json"]
 
 
@@ -101,6 +102,25 @@ def test_failed_report_says_that_the_data_was_added(cli, state, monkeypatch):
 
     monkeypatch.setattr("symmoments.cli.summarize.print_report", fail)
     assert "do not add it again" in cli(*ADD).stderr
+    assert count() == 5
+
+
+@pytest.mark.parametrize("call", ["replace", "unlink"], ids=["renamed", "unlocked"])
+@pytest.mark.parametrize("merging", [False, True])
+def test_interrupt_after_the_rename_says_that_the_data_was_added(
+    cli, state, monkeypatch, call, merging
+):
+    def interrupted(*arguments):
+        monkeypatch.setattr(os, call, real)
+        real(*arguments)
+        raise KeyboardInterrupt
+
+    cli("summarize", "new.csv", "--state", "new.json")
+    real = getattr(os, call)
+    monkeypatch.setattr(os, call, interrupted)
+    result = cli(*(["merge", "state.json", "new.json", "-o", "state.json"] if merging else ADD))
+    assert result.exit_code != 0
+    assert "The data was added to state.json" in result.stderr
     assert count() == 5
 
 

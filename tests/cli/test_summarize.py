@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import subprocess
 import sys
 from fractions import Fraction
@@ -163,6 +164,55 @@ def test_state_keeps_its_order_and_its_skipped_count(run):
     run("summarize", "-", "--order", 5, "--state", "s.json", stdin="x\n1\nNA\n")
     [result] = run("summarize", "-", "--state", "s.json", stdin="X\nNA\n3\n")
     assert (result["count"], result["skipped"], max(result["moments"])) == (2, 2, "5")
+
+
+def test_state_decides_whether_a_column_with_a_unit_counts(cli, run):
+    prices = "close,volume\n$1.00,5\n$2.00,7\n"
+    run("summarize", "-", "--state", "plain.json", stdin="close,volume\nclosed,3\n")
+    [volume] = run("summarize", "-", "--state", "plain.json", stdin=prices)
+    assert (volume["column"], volume["count"], volume["mean"]) == ("volume", 3, 5)
+    run("summarize", "-", "--state", "both.json", stdin=prices)
+    assert run("summarize", "-", "--state", "both.json", stdin=prices)[0]["count"] == 4
+
+
+@pytest.mark.parametrize("command", ["summarize"])
+def test_column_that_is_withdrawn_late_is_not_reported(run, command):
+    rows = "x,y\n" + "1,$1\n2,$2\n" * 9000 + "3,ask\n"
+    assert [(each["column"], each["count"]) for each in run(command, "-", stdin=rows)] == [
+        ("x", 18001)
+    ]
+
+
+def test_one_input_twice_gets_a_warning(cli, folder):
+    for name, value in [("a", 1), ("copy", 1), ("b", 2)]:
+        (folder / name).write_text(f"x\n{value}\n5\n")
+    assert "a is given twice, so its data counts twice" in cli("summarize", "a", "b", "a").stderr
+    assert "copy is the same as a" in cli("summarize", "a", "copy").stderr
+    assert cli("summarize", "a", "b").stderr == ""
+
+
+def test_merge_that_is_run_again_gets_a_warning(cli, run, folder):
+    def merge_all():
+        return cli("merge", *sorted(path.name for path in folder.glob("*.json")), "-o", "all.json")
+
+    for n in range(2):
+        run("summarize", "-", "--state", f"{n}.json", stdin=f"x\n{n}\n5\n")
+    assert merge_all().stderr == ""
+    for _ in range(2):
+        assert "all.json seems to hold the data of 0.json and 1 more" in merge_all().stderr
+    for n in (2, 3):
+        run("summarize", "-", "--state", f"{n}.json", stdin=f"x\n{n}\n5\n")
+        os.utime(f"{n}.json", (2e9, 2e9))
+    assert "0.json and 1 more" in merge_all().stderr
+    assert cli("merge", "all.json", "2.json", "3.json", "-o", "all.json").stderr == ""
+    assert "given twice" in cli("merge", "0.json", "0.json", "-o", "two").stderr
+
+
+def test_flag_given_twice(cli, run):
+    marks = ["--comment", "@", "--comment", "#"]
+    assert run("summarize", "-", *marks, stdin="x\n1\n@ 2\n# 3\n5\n")[0]["mean"] == 3
+    result = cli("summarize", "-", "--skip-rows", 1, "--skip-rows", 0, stdin="x\n1\n")
+    assert result.stderr == "Warning: --skip-rows takes one value, so only the last holds.\n"
 
 
 def test_python_can_load_update_and_save_a_summary(run):

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from symmoments.tables.text.encoding import decoded
+
 SPACE, LF, CR, QUOTE = b' \n\r"'
 
 
@@ -29,6 +31,15 @@ def without_lines(pattern: bytes, block: bytes) -> tuple[bytes, int]:
     """The block without the lines that match in full, and their number."""
     kept, count = re.subn(rb"\n%b\r?(?=\n)" % pattern, b"", b"\n" + block)
     return kept[1:], count
+
+
+def recoded(block: bytes) -> bytes:
+    """The block in valid UTF-8."""
+    try:
+        block.decode()
+    except UnicodeDecodeError:
+        return "".join(map(decoded, block.splitlines(keepends=True))).encode()
+    return block
 
 
 def squeezed(block: bytes) -> bytes:

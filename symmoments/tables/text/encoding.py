@@ -5,6 +5,7 @@ can spoil a column's name but not its numbers.
 """
 
 import codecs
+import re
 from collections.abc import Iterator
 
 from symmoments.errors import InputError, shown
@@ -14,6 +15,7 @@ from symmoments.tables.source import Source
 
 FALLBACK = "cp1252"
 CODE_PAGES = (FALLBACK, "cp1250", "cp1251", "cp1253", "cp1254", "gbk", "cp932", "cp949", "cp950")
+CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1e]")
 # The mark of UTF-32 begins with that of UTF-16, so it is tried first.
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -54,9 +56,10 @@ def _guess(head: bytes, options: Options) -> str | None:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
-        if 0 in head:
+        if 0 in head or len(CONTROL.findall(head)) > len(head) / 100:
             raise InputError(
-                "this is not text, Parquet or .npy. If it is text, name its --encoding."
+                "this is not text or a known format, or it is damaged. If it is text, name its "
+                "--encoding."
             ) from None
         return _page_with(head, [name for name in options.wanted if not name.isascii()])
     return None

@@ -3,31 +3,39 @@
 import re
 from collections import Counter
 from itertools import pairwise
+from operator import attrgetter
 
 from symmoments.tables.names import same_name
 from symmoments.tables.options import SPACES, Options
 from symmoments.tables.text.lines import Row
 from symmoments.tables.text.spelling import Spelling
+from symmoments.tables.text.words import COLUMN_FORMS, LABEL, RULE, UNIT_SIGN, YEAR, names_units
 
-YEAR = re.compile(r"(1[6-9]|2[01])[0-9]{2}")
-RULE = re.compile(r"[-=_+|: \t,;]*[-=_]{3}[-=_+|: \t,;]*")
 OTHER_COMMENTS = ("%", "//", "!", ";")
-UNIT = re.compile(r"\(.*\)|\[.*\]|[$%\u20ac\xa3\xa5]|\xb0[CF]?")
+MAX_ROWS_UNDER_HEADER = 6
+PLAIN_LINE = re.compile(r"[-+0-9.,;| \teE]*+")
+LOOSE_SIGN = re.compile(r"[-eE](?![-+0-9.])")
+
+_length = attrgetter("length")
 
 
 class Glimpse:
-    """The first rows of a text as one delimiter splits them, without comments and empty rows."""
+    """The first rows of a text as one delimiter splits them, without comments and empty rows.
+
+    Its numbers are undressed, so that `$5` counts as one. `dressed` are the columns with a unit.
+    """
 
     def __init__(self, rows: list[Row], delimiter: str, options: Options) -> None:
-        self.rows, self.delimiter, self._options = rows, delimiter, options
-        self._spelling = Spelling(options)
+        self.delimiter, self._options, self._spelling = delimiter, options, Spelling(options)
+        self.dressed: set[int] = set()
+        self.rows = rows = self._undressed(rows)
         with_numbers = [row for row in rows if self._has_number(row)]
         # With no row of numbers, the header is the widest of the titles.
-        widths = Counter(len(row.cells) for row in with_numbers or sorted(rows, key=length)[::-1])
+        widths = Counter(len(row.cells) for row in with_numbers or sorted(rows, key=_length)[::-1])
         self.width = widths.most_common(1)[0][0]
         self.body = [row for row in with_numbers if len(row.cells) == self.width]
         self.numeric = {place for place in range(self.width) if self._mostly_numbers(place)}
-        self.used = max(map(length, self.body), default=self.width)
+        self.used = max(map(_length, self.body), default=self.width)
         self.header = self._header()
         self.data = self._data()
 
@@ -36,6 +44,32 @@ class Glimpse:
         fitting = sum(len(row.cells) == self.width for row in self.data) + bool(self.header)
         found = len(self.numeric)
         return fitting * (1 if self.body else 0.5), bool(self.header), found == self.width, found
+
+    def _undressed(self, rows: list[Row]) -> list[Row]:
+        """A unit comes off only where most of its column has one: above others it is a name."""
+        spelling, copies = self._spelling, [row._replace(cells=list(row.cells)) for row in rows]
+        found: dict[int, list[tuple[Row, str, str]]] = {}
+        for row in copies:
+            if PLAIN_LINE.fullmatch(row.text) and not LOOSE_SIGN.search(row.text):
+                continue
+            for place, cell in enumerate(row.cells):
+                if not spelling.is_number(cell.strip()) and (d := spelling.undressed(cell.strip())):
+                    found.setdefault(place, []).append((row, d[0], d[1].unit))
+        for place, cells in found.items():
+            column = (row.cells[place].strip() for row in rows if place < len(row.cells))
+            units = [unit for _, _, unit in cells if unit]
+            if len(units) > sum(map(spelling.is_number, column)):
+                self.dressed.add(place)
+            if (
+                cells[0][0] is copies[0]
+                and len(units) > 2
+                and units.count(units[0]) == 1 == len(set(units[1:]))
+            ):
+                del cells[0]
+            for row, number, unit in cells:
+                if place in self.dressed or not unit:
+                    row.cells[place] = number
+        return copies
 
     def _has_number(self, row: Row) -> bool:
         cells, is_number = row.filled, self._spelling.is_number
@@ -49,7 +83,8 @@ class Glimpse:
 
     def _mostly_numbers(self, place: int) -> bool:
         cells = [row.cells[place].strip() for row in self.body[:50]]
-        return sum(map(self._spelling.is_number, cells)) >= max(
+        numbers = sum(map(self._spelling.is_number, cells))
+        return 2 * numbers > len(cells) or numbers >= max(
             sum(map(self._spelling.is_text, cells)), 1
         )
 
@@ -70,7 +105,7 @@ class Glimpse:
         if first and self._has_numbers_for_names(first):
             return first
         # A header of the wrong width is still one: the rows below it are then refused.
-        if above and self.delimiter != SPACES and not is_prose(above[-1]):
+        if above and self.delimiter != SPACES and not above[-1].is_prose:
             cells = above[-1].filled
             if len(cells) > 1 and all(map(self._spelling.is_text, cells)):
                 return above[-1]
@@ -86,10 +121,12 @@ class Glimpse:
         return len(cells) <= 2 < self.used or cells[0].endswith(":") or over_words
 
     def _fits(self, row: Row) -> bool:
-        return length(row) <= self.width and len(row.cells) >= self.used
+        return row.length <= self.width and len(row.cells) >= self.used
 
     def _names_wanted(self, row: Row, first: Row | None) -> bool:
         names = [name for name in self._options.wanted if self._spelling.is_text(name)]
+        if not names:
+            return False
         cells = self._over_numbers(row) if first and row.line >= first.line else row.cells
         return self._fits(row) and any(same_name(cell, name) for name in names for cell in cells)
 
@@ -108,6 +145,9 @@ class Glimpse:
         """The fullest row. Of equals the first, so that a stray word below it is refused."""
         most = max(len(row.filled) for row in rows)
         fullest = [row for row in rows if len(row.filled) == most]
+        units = [names_units(self._over_numbers(row)) for row in fullest]
+        if True in units and units.index(True) > 1:
+            return fullest[units.index(True) - 1]
         for row, below in pairwise(fullest):
             if self._is_units(below, marked=True) or not self._is_title(row, below):
                 return row
@@ -117,7 +157,7 @@ class Glimpse:
         if self.width == 1:
             prose = " " in row.text.strip() and not re.search("[0-9]", below.text)
         else:
-            prose = is_prose(row) and not is_prose(below)
+            prose = row.is_prose and not below.is_prose
         groups = len(set(row.filled)) < len(set(below.filled))
         return prose or groups or row.line + 1 < below.line
 
@@ -132,11 +172,24 @@ class Glimpse:
         counting = not words and row.filled == [str(n) for n in range(len(numbers))]
         if counting and below and (row.cells[0], self.body[1].cells[0]) == ("", "0"):
             return True
-        if len(numbers) + words < 2 or not below:
+        if not below:
             return False
-        if all(map(YEAR.fullmatch, numbers)) and numbers == sorted(set(numbers)):
-            return 2 * sum(bool(YEAR.fullmatch(cell)) for cell in below) < len(below)
+        years = sum(bool(YEAR.fullmatch(cell)) for cell in below)
+        if len(numbers) + words < 2:
+            return bool(numbers and YEAR.fullmatch(numbers[0])) and not years and self._labels(row)
+        if all(map(YEAR.fullmatch, numbers)):
+            steps = {int(later) - int(year) for year, later in pairwise(numbers)}
+            if min(steps, default=1) > 0 or (steps == {-1} and not years):
+                return 2 * years < len(below)
         return counting and all("." in cell for cell in self.body[1].filled)
+
+    def _labels(self, row: Row) -> bool:
+        """Whether the first cell is a name for those below it, and not one more of them."""
+        first, *others = (each.cells[0].strip() for each in [row, *self.body[1:]])
+        if 0 in self.numeric or len(others) < 2:
+            return False
+        lower = first.islower() and not any(map(str.islower, others))
+        return lower or bool(LABEL.fullmatch(first))
 
     def _data(self) -> list[Row]:
         if self._options.header is False:
@@ -145,9 +198,21 @@ class Glimpse:
             start = next((n for n, row in enumerate(self.rows) if self._is_data(row)), 0)
             return self.rows[start:]
         rows = self.rows[self.rows.index(self.header) + 1 :]
-        if rows and self._options.header is None and self._is_units(rows[0]):
-            rows = rows[1:]
-        return rows[1:] if rows and RULE.fullmatch(rows[0].text) else rows
+        for count, row in enumerate(rows[:MAX_ROWS_UNDER_HEADER]):
+            describes = self._options.header is None and self._describes(row, count > 0)
+            if not (describes or RULE.fullmatch(row.text)):
+                return rows[count:]
+        return rows[MAX_ROWS_UNDER_HEADER:]
+
+    def _describes(self, row: Row, after_another: bool) -> bool:
+        """Whether a row under the header says more about the columns, and holds no data."""
+        if COLUMN_FORMS.fullmatch(row.text):
+            return True
+        cells = self._over_numbers(row)
+        if any(map(self._spelling.is_number, cells)) or not any(map(self._spelling.is_text, cells)):
+            return False
+        unlabelled = after_another and not row.cells[0].strip()
+        return self._is_units(row) or (bool(self.numeric) and (unlabelled or names_units(cells)))
 
     def _is_data(self, row: Row) -> bool:
         if all(map(self._spelling.is_number, row.filled)):
@@ -164,16 +229,6 @@ class Glimpse:
         words = [cell for cell in cells if not self._spelling.is_missing(cell)]
         if not (self.numeric and words) or any(map(self._spelling.is_number, words)):
             return False
-        if all(map(UNIT.fullmatch, words)):
-            return not re.search(r"\([0-9.,]+\)", row.text)
+        if all(map(UNIT_SIGN.fullmatch, words)):
+            return True
         return not marked and len(words) > 1 and not any(re.match(r"\W?\d", w) for w in words)
-
-
-def length(row: Row) -> int:
-    """The number of cells up to the last that holds something."""
-    return max((place for place, cell in enumerate(row.cells, 1) if cell.strip()), default=0)
-
-
-def is_prose(row: Row) -> bool:
-    """Whether a space follows each delimiter, as in a sentence."""
-    return all(cell[:1] in ("", " ") for cell in row.cells[1:])

@@ -6,14 +6,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from symmoments.errors import InputError
-from symmoments.tables.options import MAX_COLUMNS, MAX_LINE_BYTES, SPACES
+from symmoments.tables.options import MAX_COLUMNS, MAX_LINE_BYTES, SPACES, Options
 from symmoments.tables.text.encoding import decoded
+from symmoments.tables.text.spelling import FAILED_FORMULA
 
 LINE_END = re.compile(rb"\r\n?|\n")
 # A byte-order mark survives where files were joined, and DOS ended a file with Ctrl-Z.
 LEFTOVERS = "\r\n\ufeff\x1a"
-# These begin with the comment mark, but are cells.
-SPREADSHEET_ERROR = re.compile(r"#(N/A|NA\b|[A-Z/0]+[!?])")
 
 
 class Row(NamedTuple):
@@ -28,6 +27,16 @@ class Row(NamedTuple):
     def filled(self) -> list[str]:
         """The cells that hold something, without their padding."""
         return [cell for cell in map(str.strip, self.cells) if cell]
+
+    @property
+    def length(self) -> int:
+        """The number of cells up to the last that holds something."""
+        return next((n for n in range(len(self.cells), 0, -1) if self.cells[n - 1].strip()), 0)
+
+    @property
+    def is_prose(self) -> bool:
+        """Whether a space follows each delimiter, as in a sentence."""
+        return all(cell[:1] in ("", " ") for cell in self.cells[1:])
 
 
 class Lines:
@@ -51,6 +60,15 @@ class Lines:
             self._buffer = b"".join([memoryview(self._buffer)[self._start :], *pieces])
             self._start = 0
         return ahead >= size
+
+    def ahead(self, most: int) -> int:
+        """How many bytes lie ahead, up to `most`."""
+        return most if self.has(most) else len(self._buffer) - self._start
+
+    def skip_to(self, line: int) -> None:
+        """Move to the start of a line, or to the end of a shorter text."""
+        while self.line < line and self.next_line() is not None:
+            pass
 
     def peek(self, size: int) -> bytes:
         """The whole lines within the next `size` bytes, or the next line if it is longer."""
@@ -76,12 +94,11 @@ class Lines:
         self.advance(size, 1)
         return decoded(line).strip(LEFTOVERS)
 
-    def records(self, delimiter: str, comment: str) -> Iterator[Row]:
+    def records(self, delimiter: str, comment: tuple[str, ...]) -> Iterator[Row]:
         """The rows from here on. A quoted cell may run over several lines."""
         while (text := self.next_line()) is not None:
             line, start = self.line - 1, text.lstrip(" \t")
-            commented = bool(comment) and start.startswith(comment)
-            commented = commented and not SPREADSHEET_ERROR.match(start)
+            commented = start.startswith(comment) and not FAILED_FORMULA.match(start)
             if '"' in text and not commented:
                 cells = self._quoted(text, delimiter)
             else:
@@ -134,7 +151,14 @@ def split(text: str, delimiter: str) -> list[str]:
     return text.split(delimiter)
 
 
-def without_last(chunks: Iterator[bytes], count: int) -> Iterator[bytes]:
+def trimmed(chunks: Iterator[bytes], options: Options) -> Lines:
+    """The lines of a text, without those that the user leaves out at either end."""
+    lines = Lines(_without_last(chunks, options.skip_footer) if options.skip_footer else chunks)
+    lines.skip_to(options.skip_rows + 1)
+    return lines
+
+
+def _without_last(chunks: Iterator[bytes], count: int) -> Iterator[bytes]:
     """A text without its last `count` lines. Blank lines at its very end do not count."""
     held = b""
     for chunk in chunks:

@@ -4,12 +4,16 @@ import re
 from dataclasses import dataclass
 
 from symmoments.errors import InputError, shown
+from symmoments.tables.names import folded
 from symmoments.tables.options import DELIMITERS, ONE_COLUMN, SPACES, Note, Options
-from symmoments.tables.text.header import Glimpse, length
+from symmoments.tables.text.bearings import earlier_table, has_directives, log_lines
+from symmoments.tables.text.header import Glimpse
 from symmoments.tables.text.lines import Lines, Row, split
 from symmoments.tables.text.spelling import Spelling
+from symmoments.tables.text.words import names_units
 
 HEAD_BYTES = 4 << 20
+DIRECTIVE = "@"
 SAMPLE_ROWS, SAMPLE_CHARACTERS = 300, 1 << 15
 SEP_LINE = re.compile(r'"?sep=([^\w"\s]|[ \t])"?[,;\s]*', re.IGNORECASE)
 THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
@@ -17,44 +21,68 @@ THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 
 @dataclass(frozen=True)
 class Outline:
-    """The shape of a table. A row has `width` cells, of which those after `used` may be absent."""
+    """The shape of a table. A row has `width` cells, of which those after `used` may be absent.
+
+    The `dressed` columns are the numeric ones that have a unit.
+    """
 
     delimiter: str
-    comment: str
+    comment: tuple[str, ...]
     header: list[str]
     width: int
     used: int
     numeric: set[int]
+    dressed: set[int]
+    first_line: int
+    in_log: bool
 
 
 def find_outline(lines: Lines, options: Options, note: Note) -> Outline:
     """Inspect the start of a text, say what was inferred, and move on to the first row of data."""
     delimiter = _declared(lines, options, note)
-    comment = "#" if options.comment is None else options.comment
-    head = _Head(lines.peek(HEAD_BYTES), lines.line, comment, options)
-    sample = head.sample(delimiter) if delimiter else _best(head, options, note)
-    names = sample.header.cells if sample.header else head.names_in_comment(sample, note)
+    top, text = lines.line, lines.peek(HEAD_BYTES)
+    comment = ("#",) if options.comment is None else tuple(filter(None, options.comment))
+    if options.comment is None and has_directives(text):
+        comment += (DIRECTIVE,)
+        note(f"lines that begin with {DIRECTIVE} are taken as comments (--comment).")
+    log = log_lines(text, comment) if options.header is None else []
+    lines.skip_to(top + len(log))
+    head = _Head(lines.peek(HEAD_BYTES) if log else text, lines.line, comment, options)
+    sample = head.first_table(delimiter, note)
+    names = head.names(sample, note)
     if not names and options.header is None:
         note("no header was found, so columns go by their positions (--header).")
     start = head.start(sample)
-    _note_preamble(sample, start - lines.line, note)
-    while lines.line < start and lines.next_line() is not None:
-        pass
-    used = length(sample.header) if sample.header else sample.used
+    _note_preamble(sample, start - top, log, note)
+    lines.skip_to(start)
+    used = sample.header.length if sample.header else sample.used
     width = sample.width
     if sample.header and not (used <= width and len(names) >= sample.used):
         width = len(names)
     header = [name.strip() for name in names[:width]] + [""] * (width - len(names))
     used = min(max(used, sample.used), width)
-    return Outline(sample.delimiter, comment, header, width, used, sample.numeric)
+    first = sample.header.line if sample.header else start
+    columns = sample.numeric, sample.dressed & sample.numeric
+    return Outline(sample.delimiter, comment, header, width, used, *columns, first, bool(log))
 
 
 class _Head:
     """The first lines of a text, which can be split again with each delimiter."""
 
-    def __init__(self, text: bytes, line: int, comment: str, options: Options) -> None:
+    def __init__(self, text: bytes, line: int, comment: tuple[str, ...], options: Options) -> None:
         self._text, self._line, self._comment, self._options = text, line, comment, options
         self._records: dict[str, list[Row]] = {}
+
+    def first_table(self, delimiter: str | None, note: Note) -> Glimpse:
+        """The likeliest reading. A longer table does not turn one above it into titles."""
+        notes: list[str] = []
+        sample = self.sample(delimiter) if delimiter else _best(self, self._options, notes.append)
+        if self._options.stored is None and (end := earlier_table(sample, self._options)):
+            self._text = b"".join(self._text.splitlines(keepends=True)[: end - self._line + 1])
+            sample = self.sample(sample.delimiter)
+        for message in notes:
+            note(message)
+        return sample
 
     def sample(self, delimiter: str) -> Glimpse:
         records: list[Row] = []
@@ -88,20 +116,29 @@ class _Head:
         later = (row.line for row in self._records[sample.delimiter] if row.line > above[-1].line)
         return next(later, above[-1].line + 1 + "".join(above[-1].cells).count("\n"))
 
-    def names_in_comment(self, sample: Glimpse, note: Note) -> list[str]:
-        """The header that `numpy.savetxt` and others write as the last comment above the data."""
-        above = self._above(sample)
-        if not above or self._options.header is not None:
-            return []
-        text = above[-1].text.strip().removeprefix(self._comment)
-        names = [name.strip() for name in split(text, sample.delimiter)]
-        if len(names) != sample.width or (sample.width == 1 and " " in names[0]):
-            return []
-        spelling = Spelling(self._options)
-        if not re.search(r"\w", text) or any(map(spelling.is_number, names)):
-            return []
-        note(f"the comment in line {above[-1].line} is taken as the header (--no-header).")
+    def names(self, sample: Glimpse, note: Note) -> list[str]:
+        """The header, or the one that `numpy.savetxt` and others write as the last comment."""
+        if header := sample.header:
+            return next(r.cells for r in self._records[sample.delimiter] if r.line == header.line)
+        above = self._above(sample)[-2:] if self._options.header is None else []
+        names = self._names_in(above[-1], sample) if above else []
+        before = self._names_in(above[0], sample) if len(above) > 1 else []
+        stored = set(map(folded, self._options.stored or ())) - set(map(folded, before))
+        units = names_units(names) and not stored.intersection(map(folded, names))
+        if units and before and not names_units(before):
+            above, names = above[:1], before
+        if names:
+            note(f"the comment in line {above[-1].line} is taken as the header (--no-header).")
         return names
+
+    def _names_in(self, comment: Row, sample: Glimpse) -> list[str]:
+        text = comment.text.strip()
+        mark = max(filter(text.startswith, self._comment), key=len, default=DIRECTIVE)
+        names = [name.strip() for name in split(text.removeprefix(mark), sample.delimiter)]
+        if mark == DIRECTIVE or len(names) != sample.width or (len(names) == 1 and " " in names[0]):
+            return []
+        is_number = Spelling(self._options).is_number
+        return names if re.search(r"\w", "".join(names)) and not any(map(is_number, names)) else []
 
     def _above(self, sample: Glimpse) -> list[Row]:
         records = self._records[sample.delimiter]
@@ -168,7 +205,7 @@ def _is_one_column(several: Glimpse, single: Glimpse, options: Options, note: No
     return False
 
 
-def _note_preamble(sample: Glimpse, passed: int, note: Note) -> None:
+def _note_preamble(sample: Glimpse, passed: int, log: list[str], note: Note) -> None:
     header, first = sample.header, sample.data[0].line if sample.data else None
     others = [row for row in sample.rows if row is not header and (not first or row.line < first)]
     below = [row for row in others if header and row.line > header.line]
@@ -177,10 +214,10 @@ def _note_preamble(sample: Glimpse, passed: int, note: Note) -> None:
     if header and header in sample.body:
         note(f"line {header.line} is taken as the header, though it has numbers (--no-header).")
     count = passed - len(below) - (1 + "".join(header.cells).count("\n") if header else 0)
-    titles = [row for row in others if row not in below]
+    titles = [*filter(str.strip, log), *(row.text for row in others if row not in below)]
     if count > 0:
         lines = f"{count} line{'s' * (count > 1)} above the table"
         if titles:
-            note(f"left out {lines}, from {shown(titles[0].text)} (--skip-rows, --header).")
+            note(f"left out {lines}, from {shown(titles[0])} (--skip-rows, --header).")
         else:
             note(f"left out {lines}, empty or comments (--comment).")

@@ -6,7 +6,9 @@ from fractions import Fraction
 import pytest
 
 from symmoments.errors import InputError
-from symmoments.tables import source
+from symmoments.tables import slabs, source
+from symmoments.tables.options import Options
+from symmoments.tables.reader import read_parts
 from symmoments.tables.text import stream
 from symmoments.tables.text.fast import FastParser
 
@@ -65,6 +67,53 @@ def test_thousands_are_parsed_by_arrow(read, fast_lines, cell):
     table = read("".join(f"a;{cell.format(n)}\nb;NA\n" for n in range(1, 300)))
     assert table.columns == {"2": [1000 * n + 0.5 for n in range(1, 300)]}
     assert sum(fast_lines) > 500
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["${}.5", "(${}.5)"],
+        [" {},5 € ", "-{},5 €"],
+        ["{}.5%", "{}.5%*"],
+        ["{}.5", "{}.5-"],
+        ["{}.5 p", "-{}.5"],
+    ],
+)
+def test_units_and_marks_are_parsed_by_arrow(read, fast_lines, cells, encoding):
+    texts = [cells[n % 2].format(n) for n in range(400)]
+    table = read("".join(f"a;{text};1\nb;NA;1\n" for text in texts).encode(encoding))
+    signs = [-1 if {"-", "("} & set(text) else 1 for text in texts]
+    assert table.columns["2"] == [sign * (n + 0.5) for n, sign in enumerate(signs)]
+    assert sum(fast_lines) > 700
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_keys_are_parsed_by_arrow(read, fast_lines, encoding):
+    spellings = {"Zoë": "Zoë", " Zoë ": "Zoë", '"a,\nb"': "a, b", "": None, "NA": "NA", "07": "07"}
+    rows = [f"{key},{n % 2},{n or 'NA'}\n" for n in range(80) for key in spellings]
+    table = read("".join(["k,j,x\n", *rows]).encode(encoding), keys=("k", "j"))
+    assert table.groups["x"] == [(k, str(n % 2)) for n in range(1, 80) for k in spellings.values()]
+    assert sum(fast_lines) > 400
+
+
+@pytest.mark.parametrize(("usual", "odd"), [("$1", "€1"), ("1%", "1"), ("01", "2A")])
+def test_column_that_fails_its_guess_late_is_withdrawn(read, monkeypatch, usual, odd):
+    monkeypatch.setattr(slabs, "ENOUGH_ROWS", 10)
+    content = "x,y\n" + f"1,{usual}\n" * 300 + f"1,{odd}\n" + f"1,{usual}\n" * 99
+    table = read(content)
+    assert table.columns == {"x": [1] * 400}
+    assert f"'y' ('{odd}' in line 302" in table.notes
+    with pytest.raises(InputError, match="line 302, column 'y'"):
+        read(content, stored=("x", "y"))
+
+
+def test_wide_table_gives_one_stretch_for_each_column(tmp_path, fast_lines):
+    rows = [[row * 1000 + place + 0.5 for place in range(300)] for row in range(60)]
+    (tmp_path / "wide").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    parts = read_parts(str(tmp_path / "wide"), Options(), [].append, [].append)
+    assert [tuple(part.values) for part in parts] == list(zip(*rows, strict=True))
+    assert sum(fast_lines) > 30
 
 
 ODD_LINES = [

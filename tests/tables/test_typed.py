@@ -1,35 +1,22 @@
-"""Parquet and .npy files."""
+"""Parquet, Arrow and .npy files."""
 
 import gzip
-import io
 from decimal import Decimal
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 
 from symmoments.errors import InputError
-from symmoments.tables import binary
+from symmoments.tables import typed
+from tests.tables.formats import arrow, npy, parquet
 
 MATRIX = np.arange(30.0).reshape(10, 3)
 
 
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
-    monkeypatch.setattr(binary, "BATCH_VALUES", 12)
-
-
-def npy(array, version=None):
-    file = io.BytesIO()
-    np.lib.format.write_array(file, np.asanyarray(array), version)
-    return file.getvalue()
-
-
-def parquet(columns):
-    file = io.BytesIO()
-    pq.write_table(pa.table(columns), file, row_group_size=2)
-    return file.getvalue()
+    monkeypatch.setattr(typed, "BATCH_VALUES", 12)
 
 
 @pytest.mark.parametrize("order", "CF")
@@ -56,10 +43,19 @@ def test_rows_are_skipped_at_both_ends(read):
     assert read(npy(np.arange(40)), skip_rows=15, skip_footer=22).columns == {"1": [15, 16, 17]}
 
 
-def test_parquet_types(read):
+WRITERS = {
+    "parquet": parquet,
+    "arrow": arrow,
+    "feather": lambda columns: arrow(columns, compression="lz4"),
+    "arrow stream": lambda columns: arrow(columns, pa.ipc.new_stream),
+}
+
+
+@pytest.mark.parametrize("write", WRITERS.values(), ids=WRITERS)
+def test_arrow_types(read, write):
     decimals = ["0.1", "1234567.89012345678", "0.3"]
     table = read(
-        parquet(
+        write(
             {
                 "who": ["a", "b", "c"],
                 "a.b": pa.array([1.5, None, np.nan], pa.float32()),
@@ -82,6 +78,26 @@ def test_parquet_types(read):
     assert "'who' (string), 'flag' (bool)" in table.notes
 
 
+def test_long_doubles_are_not_rounded(read):
+    values = np.longdouble(2**60) + np.array([1, 2, np.nan, 6], np.longdouble)
+    assert read(npy(values)).columns == {"1": list(values[[0, 1, 3]])}
+
+
+def test_second_array_of_a_file_is_not_passed_over_in_silence(read):
+    assert "bytes after the first array" in read(npy([1, 2]) + npy([3])).notes
+
+
+@pytest.mark.parametrize("write", WRITERS.values(), ids=WRITERS)
+def test_index_of_pandas_is_left_out_unless_it_is_asked_for(read, write):
+    index = "__index_level_0__"
+    content = write(pytest.importorskip("pandas").DataFrame({"x": [1, 2, 6]}, index=[7, 3, 9]))
+    table = read(content)
+    assert table.columns == {"x": [1, 2, 6]}
+    assert f"'{index}' (the index of a pandas frame)" in table.notes
+    assert read(content, columns=(index,)).columns == {index: [7, 3, 9]}
+    assert list(read(content, stored=("x", index)).columns) == ["x", index]
+
+
 def test_text_whose_header_begins_like_parquet(read):
     assert read("PAR1,PAR2\n1,2\n").columns == {"PAR1": [1], "PAR2": [2]}
 
@@ -97,6 +113,9 @@ def test_text_whose_header_begins_like_parquet(read):
         (lambda: npy(np.zeros((0, 10**9))), {}, "limit of 65536"),
         (lambda: npy(20 - MATRIX), {"weights": "1"}, "row 8, column '1': -1.0 is refused"),
         (lambda: parquet({"x": [1, 2, 3]})[:-9], {}, "Parquet file cannot be read"),
+        (lambda: arrow({"x": [1, 2, 3]})[:-9], {}, "Arrow file cannot be read"),
+        (lambda: arrow({"x": [1, 2, 3]}, pa.ipc.new_stream)[:-8], {}, "end mark"),
+        (lambda: arrow({"x": [1, 2, 3]}, pa.ipc.new_stream) * 2, {}, "joined to another"),
         (lambda: parquet({"x": ["a"]}), {"columns": ("x",)}, "column 'x' holds string"),
         (lambda: parquet({"x": [1, 2, 3], "w": [1, 1, -1]}), {"weights": "w"}, "row 3"),
     ],

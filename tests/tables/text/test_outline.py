@@ -1,0 +1,126 @@
+"""Tables with more around them than a header: descriptions, directives, logs, other tables."""
+
+import re
+
+import pytest
+
+from symmoments.errors import InputError
+
+COMMANDS = "".join(f"variable v{n} equal {n}\nunits lj\nrun {n}\n" for n in range(200))
+TABLE = "Step Temp\n0 1.0\n10 2.0\n20 6.0\n"
+TIMINGS = (
+    "Loop time of 0.5 on 1 procs\n\n99.1% CPU use\nSection | time\n--------\nPair | 0.1\n"
+    "Neigh | 0.2\n\nNlocal: 512 ave 520 max\nHistogram: 1 0 0\n  4000 atoms\nrun 100\n"
+)
+LAYOUTS = {
+    "footnote and remark": (
+        "yyyy mm tmax\n2020 1 1.0\n2020 2 2.0*\n2020 3 6.0 Provisional\n",
+        "tmax",
+        "1 remark after the row in line 4",
+    ),
+    "remark after a comma": ("a,x\n1,1,checked\n2,2\n3,6 # 2nd try\n", "x", "1 remark"),
+    "fewer units than names": ("yyyy mm x\n  degC  days\n1 1 1\n2 2 2\n3 3 6\n", "x", "line 2"),
+    "codes": ("code;name;rate\nDG;All;1,0\n01;Aa;2,0\n02;Bb;6,0\n", "rate", "'code' (text such"),
+    "codes by name": ("Area code,x\n11,1\n2A,2\n12,6\n", "x", "'Area code' ("),
+    "rows under the header": (
+        '"site","logger"\n"TIME","T"\n"TS","degC"\n"","Avg"\n"00:00",1\n"00:10",2\n"00:20",6\n',
+        "T",
+        "left out line 4",
+    ),
+    "numbered columns": ("a,x\n(1),(2)\n1,1\n2,2\n3,6\n", "x", "under the header"),
+    "widths and types": ("a\tx\n5s\t14n\nA\t1\nB\t2\nC\t6\n", "x", "under the header"),
+    "commented names and units": (
+        "#YY MM WSPD\n#yr mo knots\n2020 01 1.0\n2020 02 2.0\n2020 03 6.0\n",
+        "WSPD",
+        "the comment in line 1 is taken as the header",
+    ),
+    "directives": (
+        '@ title "E"\n@TYPE xy\n@ view 0.1, 0.1, 0.7, 0.8\n@ legend on\n@ s0 legend "U"\n'
+        "0.0 1.0\n1.0 2.0\n2.0 6.0\n",
+        "2",
+        "begin with @ are taken as comments (--comment)",
+    ),
+    "names that begin with @": ("@who,x\n@al,1\n@bo,2\n@cy,6\n", "x", "'@who' (text"),
+    "falling years": ("geo\\time\t2021 \t2020\nA\t5 p\t1\nB\t: \t2 e\nC\t7\t6\n", "2020", "line 1"),
+    "log": (
+        f"mass 1 1.0\n{TABLE}Loop time of 0.5 on 1 procs\nNlocal: 512 ave 520 max\n",
+        "Temp",
+        "footer from line 6",
+    ),
+    "long log": (COMMANDS + TABLE + TIMINGS, "Temp", "600 lines above"),
+    "log with a warning": (
+        COMMANDS + TABLE.replace("10 ", "WARNING: lost 2 atoms\n10 ") + TIMINGS,
+        "Temp",
+        "1 message in line 603",
+    ),
+    "scattered footer": ("a,b,c,d,x\n1,,,,1\n2,,,,2\n3,,,,6\n\n,,,see,us\n", "x", "footer"),
+}
+
+
+@pytest.mark.parametrize(("content", "name", "said"), LAYOUTS.values(), ids=LAYOUTS)
+def test_last_column_is_found(read, content, name, said):
+    table = read(content)
+    assert list(table.columns.items())[-1] == (name, [1, 2, 6])
+    assert said in table.notes
+    assert read(content, columns=(name,)).columns == {name: [1, 2, 6]}
+
+
+def test_state_keeps_the_names_that_it_took_from_the_units(read):
+    content = LAYOUTS["commented names and units"][0]
+    assert list(read(content, stored=("yr", "mo", "knots")).columns) == ["yr", "mo", "knots"]
+
+
+def test_every_comment_mark_holds(read):
+    content = "@ a b\n# c\n@TYPE xy\n1 2\n@ 3\n# 4\n5 6\n"
+    assert read(content, comment=("@", "#")).columns == {"1": [1, 5], "2": [2, 6]}
+
+
+ONE, OTHER = {"x": [1, 3], "y": [2, 4]}, {"a": [5, 7, 9], "b": [6, 8, 0]}
+
+
+@pytest.mark.parametrize(
+    ("content", "lines", "tables"),
+    [
+        ("x,y\n1,2\n3,4\n\na,b\n5,6\n7,8\n9,0\n", (1, 3, 5, 8), (ONE, OTHER)),
+        ("x,y\n1,2\n3,4\na,b\n5,6\n7,8\n9,0\n\n\n", (1, 3, 4, 7), (ONE, OTHER)),
+        ("T\nx,y\n1,2\n3,4\nNext\nn,a,b\nA,5,6\nB,7,8\nC,9,0\nEnd", (2, 4, 6, 9), (ONE, OTHER)),
+        ("x,y\n1,2\n3,4\n\nIn the next year\nx,y\n1,2\n3,4\n", (1, 3, 6, 8), (ONE, ONE)),
+        ("x\n1\n2\n\ny\n3\n4\n", (1, 3, 5, 7), ({"x": [1, 2]}, {"y": [3, 4]})),
+        (
+            f"mass 1 1.0\nx y\n1 2\n3 4\n{TIMINGS}a b\n5 6\n7 8\n9 0\n{TIMINGS}",
+            (2, 4, 17, 20),
+            (ONE, OTHER),
+        ),
+        (
+            f"mass 1 1.0\nx y\n1 2\n{TIMINGS}x y\n1 2\n3 4\n{TIMINGS}",
+            (2, 3, 16, 18),
+            ({"x": [1], "y": [2]}, ONE),
+        ),
+    ],
+)
+def test_two_tables_are_refused_with_the_flags_that_pick_each(read, content, lines, tables):
+    with pytest.raises(InputError) as refusal:
+        read(content)
+    assert "lines {} to {}, and lines {} to {}.".format(*lines) in str(refusal.value)
+    choices = re.search(r"Give (.*) for the first, or (.*) for the second", str(refusal.value))
+    for flags, expected in zip(choices.groups(), tables, strict=True):
+        options = {f"skip_{end}": int(n) for end, n in re.findall(r"--skip-(\w+) (\d+)", flags)}
+        assert read(content, **options).columns == expected
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"mass 1 1.0\n{TABLE}30\n",
+        f"mass 1 1.0\n{TABLE}30 oops\n",
+        f"mass 1 1.0\n{TABLE}{TIMINGS}30 7.0\n40 8.0\n",
+        f"mass 1 1.0\n{TABLE}{TIMINGS}1 2 3\n4 5 6\n",
+        f"{TABLE}oops 7.0\n",
+        f"{TABLE}30 7.0 8.0\n40 9.0\n",
+        "n,x\na,1\nb,1\nc,1\nd,oops\n7,2\n8,3\n",
+        "n,x\nSmith, John,1\nb,2\nc,3\n",
+    ],
+)
+def test_rows_are_not_lost_to_a_log_or_a_remark(read, content):
+    with pytest.raises(InputError, match=r"lines? \d+"):
+        read(content)
