@@ -1,0 +1,182 @@
+"""The rules that find a slot: by a name, as a member, or in an array."""
+
+from typing import Any
+
+from symmoments.verification.languages.form import Node, Struct, Type, Variable
+from symmoments.verification.languages.machine import calls, library, storage
+from symmoments.verification.languages.machine.frames import Frame, rule
+from symmoments.verification.languages.machine.values import (
+    NOTHING,
+    Array,
+    Closure,
+    Instance,
+    Num,
+    Opaque,
+    Outside,
+    Overloads,
+    Slot,
+    Stuck,
+    Variant,
+    pointee,
+    reachable,
+    refusal,
+    target,
+)
+
+
+@rule("name")
+def _name(frame: Frame, name: str) -> Any:
+    if slot := frame.local(name):
+        return slot
+    unit = frame.machine.unit
+    if frame.owner and unit.dialect.implicit_this:
+        this = frame.local("this")
+        if this and (slot := _own_field(frame, pointee(this).value, name)):
+            return slot
+        for owner in filter(None, (frame.owner, unit.structs.get(frame.owner.outer))):
+            if slot := _static(frame, owner, name):
+                return slot
+        if calls.methods(frame, frame.owner, name):
+            return _function(frame, name)
+    if name in unit.globals:
+        return _global(frame, None, unit.globals[name])
+    if name in unit.functions and not (name in unit.structs and unit.dialect.dynamic):
+        return Overloads(unit.functions[name])
+    meaning = storage.resolved(frame, Type(name))
+    if isinstance(meaning, Struct):
+        return meaning
+    return library.constant(frame, unit.imports.get(name) or getattr(meaning, "name", name))
+
+
+@rule("function")
+def _function(frame: Frame, name: str) -> Any:
+    """A method by its bare name. In Java no variable hides it."""
+    unit, this = frame.machine.unit, frame.local("this")
+    if frame.owner and (found := calls.methods(frame, frame.owner, name)):
+        return Overloads(calls.dispatched(frame, found, this), this)
+    outer = frame.owner and unit.structs.get(frame.owner.outer)
+    found = calls.methods(frame, outer, name) if outer else []
+    return Overloads(found) if found else Outside(unit.imports.get(name, name))
+
+
+@rule("base")
+def _base(frame: Frame) -> Any:
+    return _name(frame, frame.owner.bases[0] if frame.owner and frame.owner.bases else "super")
+
+
+def _own_field(frame: Frame, instance: Any, name: str) -> Slot | None:
+    """A field that the running method's class declares or inherits, but no subclass's."""
+    assert frame.owner
+    structs = frame.machine.unit.lineage(frame.owner)
+    if isinstance(instance, Instance) and (slot := instance.slots.get(name)):
+        own = instance.struct is frame.owner
+        return slot if own or any(f.name == name for s in structs for f in s.fields) else None
+    return None
+
+
+def _global(frame: Frame, owner: Struct | None, variable: Variable) -> Slot:
+    """A global with the value that it starts with. Nothing may change it."""
+    machine, key = frame.machine, (owner, variable.name)
+    if key not in machine.globals:
+        machine.globals[key] = Slot(Opaque(f"{variable.name} is defined by itself"))
+        slot = storage.initial(Frame(machine, None, owner), variable, zero=True)
+        for inner in (slot, *reachable(slot.value)):
+            inner.shared = True
+            if isinstance(inner.value, Instance):
+                inner.value.frozen = True
+        machine.globals[key] = slot
+    return machine.globals[key]
+
+
+def _static(frame: Frame, struct: Struct, name: str) -> Slot | None:
+    for known in frame.machine.unit.lineage(struct):
+        if name in known.statics:
+            return _global(frame, known, known.statics[name])
+    return None
+
+
+@rule("member")
+def _member(frame: Frame, owner: Node, name: str) -> Any:
+    return member(frame, frame.locate(owner), name)
+
+
+def member(frame: Frame, holder: Slot, name: str) -> Slot:
+    owner, dialect = pointee(holder).value, frame.machine.unit.dialect
+    if isinstance(owner, Instance):
+        if slot := field(owner, name):
+            if isinstance(getter := slot.value, Closure) and getter.function.getter:
+                return Slot(calls.apply(frame, getter, [], holder).value, shared=True)
+            return slot
+        if (found := calls.methods(frame, owner.struct, name)) and found[0].getter:
+            return Slot(calls.invoke(frame, found[0], holder, []).value, shared=True)
+        if not dialect.dynamic and (slot := _static(frame, owner.struct, name)):
+            return slot
+        whole = all(base in frame.machine.unit.structs for base in _bases(frame, owner.struct))
+        if dialect.dynamic and whole and not found and name not in _OF_EVERY_OBJECT:
+            return Slot(NOTHING)
+    elif isinstance(owner, Struct):
+        if found := calls.methods(frame, owner, name):
+            return Slot(
+                Overloads(found, None if dialect.name in ("Rust", "Go") else frame.local("this"))
+            )
+        return _static(frame, owner, name) or Slot(Outside(f"{owner.name}.{name}"))
+    elif isinstance(owner, Outside) and owner.name in frame.machine.unit.enums:
+        return Slot(Variant(name))
+    elif isinstance(owner, Outside):
+        return Slot(library.constant(frame, f"{owner.name}.{name}"))
+    elif isinstance(owner, Array) and name == "length":
+        return Slot(library.length(frame, owner), shared=True)
+    elif isinstance(owner, Array) and name.isdigit():
+        return part(frame, owner, int(name))
+    raise refusal(owner, f"the member {name} of")
+
+
+_OF_EVERY_OBJECT = ("constructor", "__proto__", "toString", "valueOf", "hasOwnProperty")
+
+
+def _bases(frame: Frame, struct: Struct) -> list[str]:
+    return [base for known in frame.machine.unit.lineage(struct) for base in known.bases]
+
+
+def field(owner: Instance, name: str) -> Slot | None:
+    """A field of an object, or of one that is embedded in it."""
+    if name in owner.slots:
+        return owner.slots[name]
+    inner = (target(owner.slots[part].value) for part in owner.struct.embedded)
+    found = [slot for item in inner if isinstance(item, Instance) and (slot := field(item, name))]
+    if len(found) > 1:
+        raise Stuck(f"two embedded structs have a field {name}")
+    return next(iter(found), None)
+
+
+@rule("index")
+def _index(frame: Frame, owner: Node, position: Node) -> Slot:
+    holder, where = frame.locate(owner), target(frame.run(position))
+    items = pointee(holder).value
+    if isinstance(items, Instance) and isinstance(where, str) and not items.struct.place:
+        return items.slots.get(where) or member(frame, holder, where)
+    if not isinstance(items, Array):
+        raise refusal(items, "an index into")
+    if not isinstance(where, Num):
+        raise refusal(where, "an index that is")
+    return part(frame, items, frame.machine.arithmetic.fixed(where, "an index"))
+
+
+def part(frame: Frame, items: Any, position: int) -> Slot:
+    """An item of an array, or a field by its position."""
+    dynamic = frame.machine.unit.dialect.dynamic
+    if isinstance(items, Instance) and not dynamic:
+        items = Array(list(items.slots.values()))
+    if isinstance(items, Variant):
+        items = Array([Slot(item) for item in items.items])
+    if not isinstance(items, Array):
+        raise refusal(items, "an index into")
+    if not 0 <= position < len(items.slots):
+        raise Stuck(f"the index {position} is outside an array of {len(items.slots)}")
+    return items.slots[position]
+
+
+@rule("global")
+def _qualified(frame: Frame, name: str, standard: bool) -> Any:
+    """A name in a namespace, which is no local and no member."""
+    return library.constant(frame, name) if standard else _name(Frame(frame.machine), name)

@@ -1,0 +1,108 @@
+"""Adds the integers to a verdict: the count up to which none overflows, and data for one that does.
+
+The algebra is proved as if integers had no end. That is the source's own arithmetic for as long
+as every intermediate fits its type, and each is a polynomial in the counts.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from symmoments.verification.engine.specimen import Retry
+from symmoments.verification.engine.witness import Points
+from symmoments.verification.languages.form import Scalar
+from symmoments.verification.languages.machine.counts import OTHER, Intermediate, first_overflow
+from symmoments.verification.verdict import ClassVerdict, Operation
+
+USUAL_MAX_COUNT = 10**9
+
+
+class Overflow(NamedTuple):
+    total: int  # The count of the state that the operation gives or reads.
+    parts: tuple[int, int]
+    integer: Intermediate
+
+    @property
+    def wording(self) -> str:
+        place = self.integer.place
+        where = f" on line {place.line}" if place else ""
+        kind = self.integer.type.name
+        return f"an integer of type {kind}{where} overflows at a count of {self.total:,}"
+
+
+def reviewed(
+    verdict: ClassVerdict,
+    retry: Retry,
+    integers: Mapping[str, set[Intermediate]],
+    types: Mapping[str, Scalar],
+    max_count: int | None,
+) -> ClassVerdict:
+    roles = {name: role for name, role in verdict.roles.items() if name in types}
+    limits = [types[name].limits[1] for name, role in roles.items() if role == "weight"]
+    sums = [name for name, role in roles.items() if role not in ("weight", "ignore")]
+    wanted = max_count or min([USUAL_MAX_COUNT, *limits])
+    operations, counts = [], [*limits]
+    for operation in verdict.operations:
+        method = (
+            operation.name
+            if operation.name in integers
+            else operation.name.split("(")[0].split("[")[0]
+        )
+        overflow = _first(operation, integers.get(method, set()))
+        counts += [overflow.total - 1] if overflow else []
+        if operation.status == "proved" and sums and operation.op != "empty":
+            operation = _undecided(operation, f"the overflow of {sums[0]} hangs on the data", None)
+        elif operation.status == "proved" and overflow and overflow.total <= wanted:
+            operation = _judged(operation, overflow, wanted, retry)
+        operations.append(operation)
+    largest, notes = min(counts, default=None), list(verdict.notes)
+    if largest is not None:
+        notes.append(f"No integer overflows up to a count of {largest:,}.")
+    return replace(verdict, operations=operations, notes=notes, max_count=largest)
+
+
+def _first(operation: Operation, integers: set[Intermediate]) -> Overflow | None:
+    found = []
+    for integer in integers:
+        if parts := first_overflow(integer.counts, integer.type):
+            adds_one = operation.op == "push" and integer.counts.degree(OTHER) <= 0
+            found.append(Overflow(sum(parts) + adds_one, parts, integer))
+    return min(found, key=lambda item: (item.total, item.integer.place, item.parts), default=None)
+
+
+def _judged(operation: Operation, overflow: Overflow, wanted: int, retry: Retry) -> Operation:
+    """Seek data on which the overflow does harm: it may be on a branch that no such count takes."""
+    own, other = overflow.parts
+    for extra in (0, 1, 2, 3, own // 8, own // 2, own, wanted - overflow.total):
+        if overflow.total + extra > wanted:
+            continue
+        if operation.op == "merge" or other:
+            parts = (own + extra // 2, other + (extra + 1) // 2)
+        else:
+            parts = (own + extra, int(operation.op != "read"))
+        second = (
+            _spread(parts[1], 10)
+            if operation.op == "merge"
+            else [(Fraction(1), Fraction(parts[1]))]
+        )
+        if refuted := retry(operation, _spread(parts[0], 0), second if parts[1] else []):
+            note = f"The algebra is right, but {overflow.wording}."
+            advice = (
+                f"Convert the counts to floats first, or give --max-count {overflow.total - 1}."
+            )
+            place = overflow.integer.place
+            file, line = place or (None, None)
+            return replace(refuted, notes=[note, advice, *refuted.notes], file=file, line=line)
+    return _undecided(operation, f"{overflow.wording}, if its branch is taken", overflow)
+
+
+def _spread(count: int, start: int) -> Points:
+    """Two values that are repeated about equally often."""
+    halves = ((start, count - count // 2), (start + 1, count // 2))
+    return [(Fraction(x), Fraction(repeats)) for x, repeats in halves if repeats]
+
+
+def _undecided(operation: Operation, reason: str, overflow: Overflow | None) -> Operation:
+    file, line = (overflow and overflow.integer.place) or (operation.file, operation.line)
+    return replace(operation, status="undecided", reason=reason, file=file, line=line, notes=[])

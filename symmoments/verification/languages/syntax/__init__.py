@@ -1,0 +1,1 @@
+"""Each language's syntax, lowered from tree-sitter's tree to the small form."""
