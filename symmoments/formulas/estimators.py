@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from math import prod
 
-from sympy import QQ, Add, Expr, Poly, Symbol, expand, factor, factorial, ff, ring, solve, symbols
+from sympy import QQ, Expr, Poly, Symbol, expand, factor, ff, ring, solve, symbols
 from sympy.utilities.iterables import multiset_partitions
 
+from symmoments.formulas import statistics
 from symmoments.formulas.definitions import A, power_sum, result, shifted_sum, summed
 from symmoments.formulas.program import Assign, Claim, Part, Program
 from symmoments.formulas.states import Layout, State
@@ -80,19 +81,13 @@ def cumulants(order: int) -> Program:
     moments = [1, 0, *(Symbol(f"m{k}") for k in range(2, order + 1))]
     kappas: list[Expr] = [0, 0, *(Symbol(f"kappa{k}") for k in range(2, order + 1))]
     _, a, b = ring("a b", QQ)
-    solved, steps = {}, []
+    steps = []
     for k in range(2, order + 1):
         # Leibniz's rule expands a derivative of the product K' M as it would a power of a + b.
         leibniz = summed((a + b) ** (k - 1), lambda i, j: kappas[i + 1] * moments[j])
         steps.append(Assign(kappas[k], moments[k] - (leibniz - kappas[k])))
-        # The claim is the coefficient of t^(k-1), from the product of the two series.
-        terms = (kappas[k - j] / factorial(k - 1 - j) * moments[j] / factorial(j) for j in range(k))
-        solved[kappas[k]] = moments[k] / factorial(k - 1) - Add(*terms)
-    outputs = tuple(solved)
-    statement = "The cumulants: their generating function K and that of the moments obey M' = K' M."
-    equations = {kappa.name: result(position) - kappa for position, kappa in enumerate(outputs)}
-    claim = Claim(statement, equations, solved=solved)
-    return Program("cumulants", tuple(moments[2:]), tuple(steps), outputs, claim)
+    claim = statistics.cumulants(order)
+    return Program("cumulants", tuple(moments[2:]), tuple(steps), tuple(kappas[2:]), claim)
 
 
 def k_statistics() -> Iterator[Program]:

@@ -22,7 +22,7 @@ GAIN = Symbol("gain")
 def shift(layout: Layout) -> Program:
     """The sums about `centre - delta`, from the weight and the sums about `centre`."""
     state = State(layout)
-    slots = state.part.sums
+    slots = {layout.indices[0]: state.weight, **state.moments}
     deltas = layout.each("delta")
     steps: list[Assign] = []
     for axis, delta in enumerate(deltas):

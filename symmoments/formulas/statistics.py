@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cache
 from math import factorial
 
-from sympy import QQ, Dummy, Expr, Matrix, S, Symbol, ring, sqrt
+from sympy import QQ, Add, Dummy, Expr, Matrix, S, Symbol, ring, sqrt
 from sympy.polys.ring_series import rs_log
 
 from symmoments.formulas.definitions import (
@@ -63,6 +63,19 @@ def adjusted_excess_kurtosis() -> Claim:
 def adjusted_kurtosis() -> Claim:
     statement = "3 + k4 / k2^2, where k2 and k4 are the unbiased estimators of the cumulants."
     return _adjusted(statement, 3 + _fisher(4) / _fisher(2) ** 2, 4)
+
+
+def cumulants(order: int) -> Claim:
+    """Each cumulant clears one more power of t in M' - K' M, whatever the earlier ones are."""
+    kappas = {k: Symbol(f"kappa{k}") for k in range(2, order + 1)}
+    m = [_scatter(k) / factorial(k) for k in range(order + 1)]  # the series of weight times M
+    solved = {
+        kappa: k * m[k] - Add(*(kappas[j] / factorial(j - 1) * m[k - j] for j in range(2, k + 1)))
+        for k, kappa in kappas.items()
+    }
+    equations = {kappa.name: result(place) - kappa for place, kappa in enumerate(solved)}
+    statement = "The cumulants: their generating function K and that of the moments obey M' = K' M."
+    return Claim(statement, equations, {A: State(Layout(order), normalized=True).part}, solved)
 
 
 def unbiased_moment(k: int) -> Claim:

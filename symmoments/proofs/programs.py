@@ -5,30 +5,17 @@ are some values of those symbols. So a claim that is a polynomial identity in th
 data, over any commutative ring in which the divisors are invertible.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import product
-from math import prod
+from collections.abc import Iterator, Sequence
 
 from sympy import Expr, Pow, Symbol, Tuple
 from sympy.polys.rings import PolyElement
 
-from symmoments.formulas.definitions import (
-    BATCH,
-    POPULATION,
-    A,
-    Expected,
-    Index,
-    PowerSum,
-    W,
-    indices,
-    result,
-)
+from symmoments.formulas.definitions import BATCH, PowerSum, W, indices, result
 from symmoments.formulas.program import Assign, Call, Part, Program, Total, unweighted, with_callees
 from symmoments.proofs.algebra import Algebra, UndefinedError
-from symmoments.proofs.expectation import expected
+from symmoments.proofs.datasets import DataSets, Values
+from symmoments.proofs.structure import flaws
 from symmoments.proofs.theorem import Theorem, require
-
-Values = dict[Symbol, PolyElement]
 
 
 def prove(program: Program) -> Theorem:
@@ -36,7 +23,7 @@ def prove(program: Program) -> Theorem:
     if not program.claim.equations:
         raise ValueError(f"{program.name} is a definition, and has nothing to prove")
     try:
-        failures = tuple(_Proof(program).failures())
+        failures = tuple(flaws(program)) or tuple(_Proof(program).failures())
     except UndefinedError as error:
         failures = (str(error),)
     return Theorem(program.name, program.claim.statement, failures)
@@ -72,15 +59,15 @@ def _most_adjoined(program: Program) -> int:
 class _Proof:
     def __init__(self, program: Program) -> None:
         self.program, self.claim = program, program.claim
-        self.parts = dict(self.claim.parts)
-        self.variables = [symbol for symbol in program.batch if symbol != W]
-        if self.variables:
-            self.parts[BATCH] = self._any_batch()
-        described = Tuple(*(v for p in self.parts.values() for v in (*p.origin, *p.sums.values())))
+        parts = dict(self.claim.parts)
+        if variables := len(set(program.batch) - {W}):
+            parts[BATCH] = self._any_batch(variables)
+        described = Tuple(*(v for p in parts.values() for v in (*p.origin, *p.sums.values())))
         free = [*program.symbols, *self.claim.solved, *sorted(described.free_symbols, key=str)]
         self.algebra = Algebra([*free, *program.batch], _most_adjoined(program))
         self.given = {symbol: self.algebra.generator[symbol] for symbol in free}
         self._measure_from_centre()
+        self.data = DataSets(self.algebra, parts, self.given)
         self.unsolved = dict(self.claim.solved)
         self.wrong: list[str] = []
 
@@ -95,12 +82,12 @@ class _Proof:
     def outputs(self) -> list[PolyElement]:
         return self._run(self.program, [self.given[s] for s in self.program.symbols])
 
-    def _any_batch(self) -> Part:
+    def _any_batch(self, variables: int) -> Part:
         """Free raw power sums, to one order more than the claim speaks of."""
         used = Tuple(*self.claim.equations.values()).atoms(PowerSum)
         order = 1 + max(int(sum(call.args[1])) for call in used)
-        sums = {index: Symbol(f"raw{index}") for index in indices(order, len(self.variables))}
-        return Part(tuple(Tuple(*[0] * len(self.variables))), sums)
+        sums = {index: Symbol(f"raw{index}") for index in indices(order, variables)}
+        return Part(tuple(Tuple(*[0] * variables)), sums)
 
     def _measure_from_centre(self) -> None:
         """Write each origin as the final centre plus a free offset.
@@ -121,9 +108,8 @@ class _Proof:
                 values = self._run(step.program, self._read(step.arguments, known))
                 known.update(zip(step.targets, values, strict=True))
             elif isinstance(step, Total):
-                totals[step.target] = self._over_batch(self.algebra.value(step.value, known))
-            elif program.point and step.target in program.symbols:
-                raise UndefinedError(f"{step.target} is carried from one point to the next")
+                term = self.algebra.value(step.value, known)
+                totals[step.target] = self.data.over_batch(term, self.program.batch)
             else:
                 known[step.target] = self._assigned(step, known)
         return self._read(program.outputs, totals if program.point else known)
@@ -141,60 +127,4 @@ class _Proof:
         return self.given[step.target]
 
     def _holds(self, equation: Expr, known: Values) -> bool:
-        def defined(call: Expr) -> PolyElement:
-            if call.func == Expected:
-                return self._expected(self.algebra.value(call.args[0], known, defined))
-            if call.func == PowerSum:
-                return self._power_sum(call, known)
-            raise UndefinedError(f"{call} is not a rational function")
-
-        return self.algebra.is_zero(self.algebra.value(equation, known, defined))
-
-    def _power_sum(self, call: Expr, known: Values) -> PolyElement:
-        """The definition: expand (x - about)^index in x - origin, and sum it term by term."""
-        data, index, about = call.args
-        total = self.algebra.ring.zero
-        for name, part in self.parts.items():
-            if share := data.coeff(name):
-                origins, abouts = self._read(part.origin, self.given), self._read(about, known)
-                gaps = [origin - point for origin, point in zip(origins, abouts, strict=True)]
-                expanded = self._expanded(tuple(map(int, index)), gaps, part.sums)
-                total += self.algebra.value(share, self.given) * expanded
-        return total
-
-    def _expanded(
-        self, index: Index, gaps: Sequence[PolyElement], sums: Mapping[Index, Expr]
-    ) -> PolyElement:
-        factors = map(enumerate, map(self.algebra.binomial, gaps, index))
-        total = self.algebra.ring.zero
-        for choice in product(*factors):
-            if value := sums[tuple(power for power, _ in choice)]:
-                total += prod((t for _, t in choice), start=self.algebra.value(value, self.given))
-        return total
-
-    def _over_batch(self, term: PolyElement) -> PolyElement:
-        """Sum one point's term over the batch: w x^k becomes the raw power sum of order k."""
-        point = [self.algebra.generator[symbol] for symbol in self.program.batch]
-        count, raw = len(self.variables), self.parts[BATCH].sums
-        total = self.algebra.ring.zero
-        for powers, factor in self.algebra.split(term, point).items():
-            if powers[:count] not in raw or any(power != 1 for power in powers[count:]):
-                raise UndefinedError("a term is not a weighted power of the data")
-            total += self.given[raw[powers[:count]]] * factor
-        return total
-
-    def _expected(self, statistic: PolyElement) -> PolyElement:
-        """Its mean over every sample A, if it is a polynomial in the central moments of A."""
-        sample, population = self.parts[A], self.parts[POPULATION]
-        size, first, *sums = sample.sums.values()
-        names = [*sample.origin, *(total / size for total in sums)]
-        moments = list(population.sums.values())
-        if first != 0 or moments[:2] != [1, 0] or not all(name.is_Symbol for name in names):
-            raise UndefinedError("the sample or the population is not given by its central moments")
-        n, *moments = self._read([size, *moments[1:]], self.given)
-        terms = self.algebra.split(statistic, self._read(names, self.given))
-        if any(powers[0] for powers in terms):
-            raise UndefinedError("the statistic depends on the mean")
-        return expected(
-            {p[1:]: c for p, c in terms.items()}, n, self.algebra.reciprocal(n), moments
-        )
+        return self.algebra.is_zero(self.data.value(equation, known))

@@ -5,6 +5,7 @@ small ratio converges, and that a mean lies between bounds, is the analysis that
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from sympy import (
     QQ,
@@ -33,6 +34,7 @@ from symmoments.formulas.definitions import X, result
 from symmoments.formulas.expressions import FUNCTIONS
 from symmoments.formulas.generalised import D, K, P, U, choose
 from symmoments.formulas.program import Call, Program
+from symmoments.proofs.structure import flaws
 from symmoments.proofs.theorem import Theorem
 
 TERMS = 30
@@ -173,7 +175,8 @@ def prove(program: Program) -> Theorem:
     """
     known = {result(i): value for i, value in enumerate(_outputs(program, {}))}
     residues = {name: value.xreplace(known) for name, value in program.claim.equations.items()}
-    return _identities(f"binomial: program {program.name}", program.claim.statement, residues)
+    theorem = _identities(f"binomial: program {program.name}", program.claim.statement, residues)
+    return replace(theorem, failures=(*flaws(program), *theorem.failures))
 
 
 def _outputs(program: Program, inputs: dict[Symbol, Expr]) -> Sequence[Expr]:

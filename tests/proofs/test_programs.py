@@ -9,10 +9,19 @@ import sympy as sp
 
 from symmoments.codegen.printers.pythonic import PythonPrinter
 from symmoments.formulas import estimators, stable
-from symmoments.formulas.definitions import W
+from symmoments.formulas.definitions import BATCH, DELTA, A, W, X
 from symmoments.formulas.forms import derive
-from symmoments.formulas.program import Call, Record, operations, unweighted, with_callees
+from symmoments.formulas.program import (
+    Assign,
+    Call,
+    Record,
+    Total,
+    operations,
+    unweighted,
+    with_callees,
+)
 from symmoments.formulas.states import Layout
+from symmoments.formulas.sums import first_sums
 from symmoments.proofs import induction
 from symmoments.proofs.catalogue import all_orders, theorems
 from symmoments.proofs.programs import prove, proved
@@ -134,6 +143,39 @@ def test_the_twin_of_a_loop_for_unit_weights_is_proved_too(monkeypatch):
     monkeypatch.setattr("symmoments.proofs.programs.unweighted", reversed_outputs)
     with pytest.raises(AssertionError, match="first_sums_unit is refuted"):
         proved(stable.update(Layout(3)))
+
+
+def test_two_programs_of_one_name_are_not_taken_for_one():
+    assert len(with_callees(stable.merge(Layout(3)), stable.merge(Layout(3)))) == 2
+    with pytest.raises(ValueError, match="Two different programs are named shift"):
+        proved(stable.merge(Layout(3)), derive(3, "paper")["push"])
+
+
+def misshapen():
+    """Programs that an identity alone would pass, though their printed code is wrong."""
+    loop, merge = first_sums(), stable.add(Layout(2))
+    weight, _ = loop.outputs
+    carried = "t0 is carried from one point to the next"
+    yield replace(loop, steps=(Total(weight, W), *loop.steps)), carried
+    yield replace(loop, steps=(*loop.steps, Assign(weight, W))), carried
+    twin = Assign(sp.Symbol("a2", positive=True), sp.S.One)
+    yield replace(merge, steps=(twin, *merge.steps)), "a2 names two things"
+    yield replace(merge, outputs=(*merge.outputs, DELTA)), "nothing is claimed of delta"
+    kept = stable.recentre(Layout(2))
+    equations = {name: e.subs(A, A + BATCH) for name, e in kept.claim.equations.items()}
+    claim = replace(kept.claim, equations=equations)
+    yield replace(kept, claim=claim), "the data A + batch is not described"
+
+
+@pytest.mark.parametrize(("program", "failure"), list(misshapen()))
+def test_a_misshapen_program_is_refuted(program, failure):
+    assert prove(program).failures == (failure,)
+
+
+def test_a_divisor_in_a_loop_does_not_pass_for_a_constant():
+    loop = first_sums()
+    scaled = replace(loop, steps=(*loop.steps, Total(DELTA, W / X)))
+    assert prove(scaled).failures == ("a divisor or a root depends on the data",)
 
 
 def test_a_definition_is_not_called_proved():
