@@ -1,6 +1,7 @@
 """The `symmoments` command: finds the subcommand, and turns errors into messages."""
 
 import io
+import os
 import sys
 import warnings
 from importlib import import_module
@@ -13,6 +14,7 @@ from symmoments.cli.output import BAD_INPUT, note
 from symmoments.errors import SymmomentsError
 
 COMMANDS = ("generate", "verify", "validate", "summarize", "merge", "show")
+INTERRUPTED, READER_GONE = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 
 class Commands(click.Group):
@@ -34,9 +36,17 @@ class Commands(click.Group):
         try:
             with warnings.catch_warnings():
                 warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
-                return super().invoke(ctx)
+                try:
+                    return super().invoke(ctx)
+                finally:
+                    sys.stdout.flush()
         except BrokenPipeError:
-            raise  # Click ends quietly when the reader of the output has gone.
+            # Python flushes standard output once more as it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise click.exceptions.Exit(READER_GONE) from None
+        except (KeyboardInterrupt, click.Abort):
+            note("Interrupted.")
+            raise click.exceptions.Exit(INTERRUPTED) from None
         except SymmomentsError as error:
             note(f"Error: {error}")
         except OSError as error:
@@ -58,5 +68,6 @@ def main() -> None:
       symmoments summarize today.csv --state totals.json
 
     The exit status is 0 if all is well, 1 if a formula is refuted or keeps too few digits, 2 if
-    the arguments or the data are at fault, and 3 if a proof is undecided.
+    the arguments or the data are at fault, and 3 if a proof is undecided. It is 130 after Ctrl-C,
+    and 141 if the reader of the output has gone.
     """
