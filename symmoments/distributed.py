@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from symmoments.accumulators.base import Mergeable
+from symmoments.accumulators.batch.backend import by_size_alone
 from symmoments.errors import InputError, InputTypeError, shown
 
 try:
@@ -156,7 +157,11 @@ def _mixed() -> InputTypeError:
 
 def _state(blank: Any, arity: int, function: Any, *chunks: Any) -> Any:
     weights = chunks[arity] if len(chunks) > arity else function
-    return blank._blank().update(*chunks[:arity], weights=weights)
+    token = by_size_alone.set(True)  # or the bits would depend on what a worker did before
+    try:
+        return blank._blank().update(*chunks[:arity], weights=weights)
+    finally:
+        by_size_alone.reset(token)
 
 
 def _in_array(task: Any, *chunks: Any) -> Any:

@@ -2,8 +2,9 @@
 
 from typing import Any, Self
 
-from symmoments.accumulators import statistics
-from symmoments.accumulators.power_sums import PowerSums, checked_correction
+from symmoments.accumulators.inputs.arguments import checked_correction
+from symmoments.accumulators.power_sums import UNIT, PowerSums
+from symmoments.accumulators.readout import statistics
 from symmoments.errors import MAX_CO_ORDER
 
 
@@ -25,46 +26,51 @@ class CoMoments(PowerSums):
 
     def update(self, x: Any, y: Any, weights: Any = None, axis: int | None = 0) -> Self:
         """Add a batch of pairs. A weight function is called as `weights(x, y)`."""
-        return self._with(self._summary([x, y], weights, axis))
+        return self._with(self._state_of([x, y], weights, axis))
 
-    def push(self, x: Any, y: Any, weight: Any = 1) -> Self:
+    def push(self, x: Any, y: Any, weight: Any = UNIT) -> Self:
         """Add one pair."""
-        return self.update([x], [y], weight if callable(weight) else [weight])
+        if x.__class__ is y.__class__ is float and weight is UNIT:
+            for pending in self._room:
+                pending.append((x, y, 1.0))
+                return self
+        return self._push((x, y), weight)
 
     def remove(self, x: Any, y: Any, weights: Any = None, axis: int | None = 0) -> Self:
         """Take out pairs that were added. Warns if that leaves under 6 trustworthy digits."""
-        return self._without(self._summary([x, y], weights, axis))
+        return self._without(self._state_of([x, y], weights, axis))
 
     def mean(self) -> tuple[Any, Any]:
         """The mean of x and the mean of y."""
-        return self._read(lambda r: r.mean(0)), self._read(lambda r: r.mean(1))
+        return self._mean(0), self._mean(1)
 
     def moment(self, i: int, j: int) -> Any:
         """The weighted mean of (x - mean x)^i (y - mean y)^j."""
         index = self._order_of("i", i), self._order_of("j", j)
-        self._order_of("i + j", sum(index))
-        return self._read(lambda r: statistics.moment(r, index))
+        return self._read(self._order_of("i + j", sum(index)), statistics.moment, index)
 
     def cov(self, ddof: float = 0, weighting: str = "frequency") -> Any:
         """The covariance. The arguments are those of `Moments.var`."""
-        correction = checked_correction(ddof, weighting)
-        return self._read(lambda r: statistics.second(r, statistics.COV, *correction))
+        usual = ddof.__class__ is int and weighting == "frequency"
+        if usual and (covariance := self._current().usual_second(ddof)) is not None:
+            return covariance
+        return self._read(2, statistics.second, (1, 1), *checked_correction(ddof, weighting))
 
     def corr(self) -> Any:
         """Pearson's correlation. NaN if either variable is constant."""
-        return self._read(statistics.correlation)
+        return self._read(2, statistics.correlation, "correlation")
 
     def r_squared(self) -> Any:
         """The share of the variance of y that the least-squares line explains."""
-        return self._read(statistics.r_squared)
+        return self._read(2, statistics.correlation, "r_squared")
 
     def slope(self) -> Any:
         """The slope of the weighted least-squares line of y on x."""
-        return self._read(statistics.slope)
+        return self._read(2, statistics.slope)
 
     def intercept(self) -> Any:
         """The value of that line at x = 0."""
-        return self._read(statistics.intercept)
+        return self._read(2, statistics.intercept)
 
     def __repr__(self) -> str:
-        return self._described(cov=self.cov)
+        return self._described("cov")

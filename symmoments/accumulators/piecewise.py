@@ -1,18 +1,24 @@
 """`PiecewiseMoments`: moments of any real order, and metrics, on any real data."""
 
 import math
-from functools import reduce
+from functools import partial
 from itertools import islice
 from typing import Any, Self
 
 import numpy as np
 
 from symmoments.accumulators.base import Mergeable
-from symmoments.accumulators.bounded import Strays, finite_slabs, like
-from symmoments.accumulators.cell_means import function_means, mean_of, overall, partial_means
-from symmoments.accumulators.cells import COARSEST, FINEST, Cells, joined, with_values
+from symmoments.accumulators.bounds.cell_means import (
+    function_means,
+    mean_of,
+    overall,
+    partial_means,
+)
+from symmoments.accumulators.bounds.cells import COARSEST, FINEST, Cells, joined, with_values
 from symmoments.accumulators.estimate import UNDEFINED, Estimate
-from symmoments.accumulators.screening import NAN_POLICIES
+from symmoments.accumulators.estimating import Estimating, Slabs, like, stray_fields, tally_from
+from symmoments.accumulators.state.basis import quietly
+from symmoments.accumulators.state.tally import STRAY_WEIGHT
 from symmoments.codegen.orders import checked_power
 from symmoments.errors import (
     MAX_ORDER,
@@ -23,7 +29,6 @@ from symmoments.errors import (
     shown,
 )
 from symmoments.intervals.arithmetic import Interval, value_and_bound
-from symmoments.intervals.arrays import quiet
 from symmoments.intervals.kinds import KINDS, of_kind
 from symmoments.intervals.ladder import SIDES
 
@@ -31,7 +36,7 @@ MAX_CELLS = 2**20
 SLABS = 4  # sorted at a time: enough that merging their cells costs little beside it
 
 
-class PiecewiseMoments(Mergeable):
+class PiecewiseMoments(Estimating, Mergeable):
     """Keeps integer moments up to `order` in at most `cells` narrow cells.
 
     From those it bounds a central moment of any order p > 0, or the mean of a function. Both are
@@ -46,13 +51,11 @@ class PiecewiseMoments(Mergeable):
         advice = "It is the order kept in each cell: give a real order to moment()."
         order = checked_integer("order", order, 2, MAX_ORDER, advice)
         self._budget = checked_integer("cells", cells, 2, MAX_CELLS, "The limit is 2^20.")
-        self._nan_policy = checked_choice("nan_policy", nan_policy, NAN_POLICIES)
-        self._cells = Cells(np.empty((order + 3, 0)))
-        self._strays = Strays()
+        super().__init__(Cells(np.empty((order + 3, 0))), nan_policy)
 
     @property
     def order(self) -> int:
-        return self._cells.order
+        return int(self._state[0].order)
 
     @property
     def cells(self) -> int:
@@ -60,93 +63,53 @@ class PiecewiseMoments(Mergeable):
         return self._budget
 
     @property
-    def count(self) -> int:
-        return self._cells.count_of_values + self._strays.number
-
-    @property
     def weight(self) -> float:
-        return self._cells.weight + self._strays.weight
+        cells, tally = self._state
+        return float(cells.weight + tally[STRAY_WEIGHT])
 
-    @quiet
     def update(self, x: Any, weights: Any = None) -> Self:
         """Add one series of real values, in place. `weights` is an array, or a function of x."""
-        cells, strays = self._cells, self._strays
-        slabs = finite_slabs(x, weights, self._nan_policy)
-        while group := list(islice(slabs, SLABS)):
-            strays = reduce(Strays.joined, (more for _, _, more in group), strays)
-            cells = with_values(cells, [slab[:2] for slab in group], self._budget)
-        self._cells, self._strays = cells, strays
-        return self
+        return self._update(x, weights, self._with_slabs)
 
-    @quiet
     def mean(self) -> float:
-        if self._is_undefined:
-            return self._strays.total if self.count else math.nan
-        origin, offset = mean_of(self._cells)
-        correction, bound = value_and_bound(offset)
-        return origin + correction if bound < math.inf else origin
+        return float(self._finite(_mean))
 
-    @quiet
     def moment(self, p: float, kind: str = "absolute") -> Estimate:
         """The central moment of order p: absolute, signed, upper, lower or principal."""
         p, kind = checked_power("p", p), checked_choice("kind", kind, KINDS)
-        if self._is_undefined:
-            return UNDEFINED
-        mean = mean_of(self._cells)
+        return Estimate(*self._finite(partial(_moment, p, kind), UNDEFINED))
 
-        def partial(side: str) -> Interval:
-            means = partial_means(self._cells, mean, p, SIDES[side])
-            return overall(self._cells, means).clipped(0.0, math.inf)
-
-        value, error = of_kind(kind, p, partial)
-        if not error < math.inf:
-            raise ConvergenceError(
-                f"The moment of order {p:g} has no finite bound, for a power of the data "
-                "overflows. Scale the data down."
-            )
-        return Estimate(value, error)
-
-    @quiet
     def metric(self, g: Any) -> Estimate:
         """The mean of g, a string in x or a SymPy expression. g must exist across each cell."""
         from symmoments.codegen.kernels.bounds import coefficient_function
 
         coefficients = coefficient_function(g, self.order)
-        if self._is_undefined:
-            return UNDEFINED
-        means = function_means(self._cells, coefficients)
-        value, error = value_and_bound(overall(self._cells, means))
-        if not error < math.inf:
-            low, high = self._cells.table[:2, np.argmax(np.abs(means.low) + np.abs(means.high))]
-            place = f"at {low:.15g}" if low == high else f"in the cell [{low:.15g}, {high:.15g}]"
-            raise ConvergenceError(
-                f"The mean of {shown(g)} has no finite bound: the function may be undefined, or "
-                f"overflow, {place}. Leave out the values that it cannot take"
-                f"{'' if low == high else ', or use more cells if no value is at a pole'}."
-            )
-        return Estimate(value, error)
+        return Estimate(*self._finite(partial(_metric, g, coefficients), UNDEFINED))
 
     def __repr__(self) -> str:
         return f"<PiecewiseMoments order={self.order}, cells={self._budget}, count={self.count}>"
 
-    @property
-    def _is_undefined(self) -> bool:
-        return bool(self._strays.number or not self.count)
+    def _with_slabs(self, cells: Cells, slabs: Slabs) -> Cells:
+        while group := list(islice(slabs, SLABS)):
+            cells = with_values(cells, group, self._budget)
+        return cells
 
-    @quiet
+    @quietly
     def _absorb(self, other: Self) -> None:
         if other.order != self.order:
             raise InputError(
                 f"Orders {self.order} and {other.order} cannot be merged. Give both the same order."
             )
-        self._cells = joined(self._cells, other._cells, self._budget)
-        self._strays = self._strays.joined(other._strays)
+        more, added = other._state
+        with self._lock:
+            cells, tally = self._state
+            self._state = joined(cells, more, self._budget), tally + added
 
     def _blank(self) -> Self:
         return type(self)(self.order, self._budget, self._nan_policy)
 
     def _fields(self) -> dict[str, Any]:
-        cells = self._cells
+        cells, tally = self._state
         return {
             "order": self.order,
             "cells": self._budget,
@@ -156,7 +119,7 @@ class PiecewiseMoments(Mergeable):
             "count": cells.count_of_values,
             "roundings": cells.roundings,
             "weighted": cells.weighted,
-            "strays": list(self._strays),
+            "strays": stray_fields(tally),
         }
 
     @classmethod
@@ -174,6 +137,41 @@ class PiecewiseMoments(Mergeable):
             and (table[2] > 0).all()
         ):
             raise ValueError("the table is not one of cells")
-        new._cells = cells._replace(table=np.array(table, order="C"))
-        new._strays = Strays(*fields["strays"])
+        tally = tally_from(cells.count_of_values, *fields["strays"])
+        new._state = cells._replace(table=np.array(table, order="C")), tally
         return new
+
+
+def _mean(cells: Cells) -> float:
+    origin, offset = mean_of(cells)
+    correction, bound = value_and_bound(offset)
+    return origin + correction if bound < math.inf else origin
+
+
+def _moment(p: float, kind: str, cells: Cells) -> tuple[Any, float]:
+    mean = mean_of(cells)
+
+    def one_side(side: str) -> Interval:
+        return overall(cells, partial_means(cells, mean, p, SIDES[side])).clipped(0.0, math.inf)
+
+    value, error = of_kind(kind, p, one_side)
+    if not error < math.inf:
+        raise ConvergenceError(
+            f"The moment of order {p:g} has no finite bound, for a power of the data "
+            "overflows. Scale the data down."
+        )
+    return value, error
+
+
+def _metric(g: Any, coefficients: Any, cells: Cells) -> tuple[float, float]:
+    means = function_means(cells, coefficients)
+    value, error = value_and_bound(overall(cells, means))
+    if not error < math.inf:
+        low, high = cells.table[:2, np.argmax(np.abs(means.low) + np.abs(means.high))]
+        place = f"at {low:.15g}" if low == high else f"in the cell [{low:.15g}, {high:.15g}]"
+        raise ConvergenceError(
+            f"The mean of {shown(g)} has no finite bound: the function may be undefined, or "
+            f"overflow, {place}. Leave out the values that it cannot take"
+            f"{'' if low == high else ', or use more cells if no value is at a pole'}."
+        )
+    return value, error

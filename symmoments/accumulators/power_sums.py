@@ -1,38 +1,63 @@
-"""What `Moments` and `CoMoments` share: the settings, the held data, and the calls on it."""
+"""What `Moments` and `CoMoments` share: the settings, the state, and how it changes.
+
+Pushed floats wait in a list until they are needed. Appending to it takes no lock; all else does.
+"""
 
 import math
+import struct
+import warnings
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
-from numbers import Number
+from itertools import islice, repeat
+from threading import RLock
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from symmoments.accumulators.base import Mergeable
-from symmoments.accumulators.holding import Holding, gathered, holding_of, nothing
-from symmoments.accumulators.intake import SLAB, batch_of
-from symmoments.accumulators.layout import Layout
-from symmoments.accumulators.reading import FloatReading, Reading
-from symmoments.accumulators.screening import COUNT, NAN_POLICIES, STRAYS
-from symmoments.errors import InputError, InputTypeError, checked_choice, checked_integer, shown
+from symmoments.accumulators.batch.states import empty_state, state_of
+from symmoments.accumulators.inputs.arguments import checked_factor, checked_flag, plain_float
+from symmoments.accumulators.inputs.batches import SLAB, batch_of
+from symmoments.accumulators.inputs.screening import NAN_POLICIES
+from symmoments.accumulators.readout import statistics
+from symmoments.accumulators.readout.results import read, returned
+from symmoments.accumulators.state.basis import basis_of
+from symmoments.accumulators.state.interface import AnyState
+from symmoments.accumulators.state.scalars import narrowed
+from symmoments.accumulators.state.tally import COUNT, stray_mean
+from symmoments.errors import InputError, PrecisionWarning, checked_choice, checked_integer, shown
 
-# Overflow and NaN are found by looking at the results, and not by NumPy's warnings.
-quietly = np.errstate(all="ignore")
+PENDING = 16384  # pushed points that may wait, to be summed as one batch
+UNIT = 1  # the default weight, which is known by its identity
+
+LOST = (
+    "{} fewer than 6 trustworthy digits, because {}. Use exact=True, or make the moments anew from "
+    "the data, or from the parts that are to stay."
+)
 
 
 class PowerSums(Mergeable):
     _VARIABLES: ClassVar[int]
     _MAX_ORDER: ClassVar[int]
+    # Yields the pending list as often as an unchecked float may join it: the quickest countdown.
+    _room: Any = ()
+    _warned_of: AnyState | None = None
 
     def __init__(self, order: int, nan_policy: str, exact: bool) -> None:
-        self._layout = Layout(checked_integer("order", order, 2, self._MAX_ORDER), self._VARIABLES)
-        self._nan_policy = checked_choice("nan_policy", nan_policy, NAN_POLICIES)
-        self._exact = checked_flag("exact", exact)
-        self._commit(nothing(self._layout))
+        if order.__class__ is not int or not 2 <= order <= self._MAX_ORDER:
+            order = checked_integer("order", order, 2, self._MAX_ORDER)
+        if nan_policy.__class__ is not str or nan_policy not in NAN_POLICIES:
+            checked_choice("nan_policy", nan_policy, NAN_POLICIES)
+        self._nan_policy, self._exact = (
+            nan_policy,
+            exact is not False and checked_flag("exact", exact),
+        )
+        self._state = empty_state(basis_of(order, self._VARIABLES), self._exact)
+        self._pending: list[Any] = []
+        self._lock = RLock()
 
     @property
     def order(self) -> int:
-        return self._layout.order
+        return self._state.basis.order
 
     @property
     def nan_policy(self) -> str:
@@ -45,24 +70,24 @@ class PowerSums(Mergeable):
     @property
     def count(self) -> Any:
         """How many points there are, not counting dropped ones. NaN where that is not known."""
-        count = self._held().tally[COUNT]
-        return _returned(count if np.isnan(count).any() else count.astype(np.int64))
+        count = self._current().tally[COUNT]
+        return returned(count if np.isnan(count).any() else count.astype(np.int64))
 
     @property
-    @quietly
     def weight(self) -> Any:
         """The total weight."""
-        return _returned(self._held().weight())
+        return returned(self._current().weight())
 
-    @quietly
     def decay(self, factor: float) -> Self:
         """Multiply every weight so far by `factor`. Returns the accumulator."""
-        rule = f"factor must be a finite number and not negative, but it is {shown(factor)}."
-        if not isinstance(factor, Number) or isinstance(factor, complex):
-            raise InputTypeError(rule)
-        if factor != factor or not 0 <= factor < math.inf:
-            raise InputError(rule)
-        self._commit(self._held().decayed(_returned(factor)))
+        if factor.__class__ is not float or not 0.0 < factor < math.inf:
+            factor = checked_factor(factor)
+        with self._lock:
+            state = self._current()
+            if not factor:
+                self._state = empty_state(state.basis, self._exact, state.shape)
+            elif not state.is_empty:
+                self._state = state.decayed(factor)
         return self
 
     def __isub__(self, other: Self) -> Self:
@@ -73,136 +98,151 @@ class PowerSums(Mergeable):
 
     def copy(self) -> Self:
         twin = self._blank()
-        twin._commit(self._held())
+        twin._state = self._current()
         return twin
 
-    def _held(self) -> Holding:
-        return self._holding
+    def _current(self) -> AnyState:
+        """The state, with the pending points in it."""
+        if pending := self._pending:
+            with self._lock:
+                old, points = self._state, pending[:]
+                new = old.pushed(points) or narrowed(old.merged(self._state_of_points(points)))
+                if self._state is old:  # unless a signal's handler has just read it too
+                    # No interruption can come between these two stores.
+                    self._state, pending[: len(points)] = new, ()
+        return self._state
 
-    def _commit(self, holding: Holding) -> None:
-        """The one place where the data changes, so that a call that raises changes nothing."""
-        self._holding = holding
-        self._readings: list[Any] | None = None
-
-    @quietly
-    def _summary(self, data: Sequence[Any], weights: Any, axis: int | None) -> Holding:
-        chunks: Any = [data]
-        if len(data) == 1 and isinstance(data[0], Iterator) and weights is None and axis == 0:
-            chunks = ([chunk] for chunk in iter(lambda: list(islice(data[0], SLAB)), []))
-        summary, ring = nothing(self._layout), any(self._holding.series or ())
-        for chunk in chunks:
-            batch = batch_of(chunk, weights, axis, self._exact)
-            part = holding_of(self._layout, batch, self._nan_policy, self._exact, ring)
-            summary = summary.merged(part)
-        return summary
-
-    @quietly
-    def _with(self, added: Holding) -> Self:
-        self._commit(self._held().merged(added))
+    def _change(self, step: Callable[[AnyState], AnyState]) -> Self:
+        """The state changes at once or not at all, so a call that raises changes nothing."""
+        with self._lock:
+            new = step(self._current())
+            if not new.takes_floats(self._exact):
+                self._room = ()
+                new = step(self._current()) if self._pending else new  # another thread's pushes
+            self._state = narrowed(new)
         return self
 
-    def _without(self, gone: Holding) -> Self:
-        from symmoments.accumulators.removal import warn_of_loss
+    def _push(self, point: tuple[Any, ...], weight: Any) -> Self:
+        """Add one observation that has not taken the shortest path."""
+        floats = tuple(map(plain_float, (*point, weight)))
+        w = -1.0 if floats[-1] is None else floats[-1]
+        with self._lock:
+            if 0.0 <= w < math.inf and None not in floats and self._state.takes_floats(self._exact):
+                if len(self._pending) >= PENDING:
+                    self._current()
+                if w:
+                    self._pending.append(floats[0] if w == 1.0 and len(point) == 1 else floats)
+                if self._nan_policy != "raise":
+                    self._room = repeat(self._pending, PENDING - len(self._pending))
+                return self
+            if new := self._current().with_row(point, w):
+                self._state = new
+                return self
+        weights = weight if callable(weight) else None if weight is UNIT else [weight]
+        return self._with(self._state_of([[value] for value in point], weights, 0))
 
-        with np.errstate(all="ignore"):
-            left, lost = self._held().removed(gone)
-        if lost:
-            warn_of_loss()
-        self._commit(left)
-        return self
+    def _state_of_points(self, points: list[Any]) -> AnyState:
+        try:  # packing is twice as fast as np.array
+            return self._state_of([np.frombuffer(struct.pack(f"{len(points)}d", *points))], None, 0)
+        except struct.error:
+            *values, weights = np.array([(p, 1.0) if p.__class__ is float else p for p in points]).T
+        return self._state_of(values, None if (weights == 1).all() else weights, 0)
+
+    def _state_of(self, data: Sequence[Any], weights: Any, axis: Any) -> AnyState:
+        state = self._state
+        settings = self._nan_policy, self._exact, state.is_ring
+        if not (hasattr(data[0], "__next__") and len(data) == 1 and weights is None and axis == 0):
+            return state_of(state.basis, batch_of(data, weights, axis, self._exact), *settings)
+        values: Iterator[Any] = data[0]
+        total = empty_state(state.basis, self._exact)
+        while chunk := list(islice(values, SLAB)):
+            total = total.merged(state_of(state.basis, batch_of([chunk], None, 0), *settings))
+        return total
+
+    def _with(self, added: AnyState) -> Self:
+        return self._change(lambda state: state.merged(added))
+
+    def _without(self, gone: AnyState) -> Self:
+        def step(state: AnyState) -> AnyState:
+            left, lost = state.removed(gone)
+            if lost:
+                words = "This removal leaves", "what was removed dominated the sums"
+                warnings.warn(LOST.format(*words), PrecisionWarning, stacklevel=5)
+                self._warned_of = left
+            return left
+
+        return self._change(step)
 
     def _absorb(self, other: Self) -> None:
-        added = self._compatible(other)
-        self._with(added)
+        self._with(self._compatible(other))
 
-    def _compatible(self, other: Self) -> Holding:
-        held = self._same_kind(other)._held()
-        if other.order != self.order:
+    def _compatible(self, other: Self) -> AnyState:
+        state = self._same_kind(other)._current()
+        if state.basis is not self._state.basis:
             raise InputError(
                 f"The orders differ: {self.order} and {other.order}. "
                 "Make both accumulators with the same order."
             )
-        if other.exact != self.exact and not held.is_empty:
+        if other._exact != self._exact and not state.is_empty:
             raise InputError(
                 f"One accumulator has exact={self.exact} and the other exact={other.exact}. "
                 "Make both alike: rounded sums cannot become exact ones."
             )
-        return held
+        return state if other._exact == self._exact else empty_state(state.basis, self._exact)
 
-    @quietly
-    def _read(self, statistic: Callable[[Reading], Any], otherwise: Any = math.nan) -> Any:
-        """The statistic of each series, or `otherwise` if it is empty or holds NaN or infinity."""
-        held = self._held()
-        strays = held.tally[STRAYS].any(axis=0)
-        if held.floats:
-            self._readings = self._readings or [FloatReading(held.floats)]
-            undefined = strays | (held.floats.table[0] == 0)
-            return _returned(np.where(undefined, otherwise, statistic(self._readings[0])))
-        results = np.broadcast_to(otherwise, held.shape).ravel().tolist()
-        if held.series:
-            from symmoments.accumulators.ring_reading import RingReading
+    def _trusted(self, order: int, depth: int = 4) -> AnyState:
+        """The state. Warns if a moment up to this order is lost, unless its removal just did."""
+        state = self._current()
+        if state.has_lost(order) and state is not self._warned_of:
+            words = "This statistic has", "earlier removals or merges cancelled most of the sums"
+            warnings.warn(LOST.format(*words), PrecisionWarning, stacklevel=depth)
+        return state
 
-            for position, (series, stray) in enumerate(
-                zip(held.series, np.ravel(strays), strict=True)
-            ):
-                if series and not stray:
-                    reading = RingReading(self._layout, series)
-                    results[position] = reading.result(statistic(reading))
-        return _returned(gathered(results, held.shape))
+    def _read(self, order: int, statistic: Callable[..., Any], *given: Any) -> Any:
+        """A statistic of the moments up to this order."""
+        return read(self._trusted(order), statistic, *given)
+
+    def _mean(self, axis: int) -> Any:
+        if (mean := self._current().usual_mean(axis)) is not None:
+            return mean
+        state = self._trusted(1)
+        stray = stray_mean(state.tally) if self._VARIABLES == 1 else math.nan
+        return read(state, statistics.mean, axis, stray=stray)
 
     def _order_of(self, name: str, k: int, lowest: int = 0) -> int:
         advice = "For a higher one, make the accumulator with a higher order."
         return checked_integer(name, k, lowest, self.order, advice)
 
-    def _described(self, **statistics: Callable[[], Any]) -> str:
-        held = self._held()
-        facts: dict[str, Any] = {"order": self.order}
-        facts |= {"exact": True} if self.exact else {}
-        facts |= {"nan_policy": self.nan_policy} if self.nan_policy != "propagate" else {}
-        facts |= {"shape": held.shape} if held.shape else {"count": self.count}
+    def _described(self, *names: str) -> str:
+        m = self.copy()
+        state = m._warned_of = m._state
+        facts: dict[str, Any] = {"order": m.order}
+        facts |= {"exact": True} if m.exact else {}
+        facts |= {"nan_policy": m.nan_policy} if m.nan_policy != "propagate" else {}
+        facts |= {"shape": state.shape} if state.shape else {"count": m.count}
         text = [f"{name}={value!r}" for name, value in facts.items()]
-        if not held.shape and not held.is_empty:
-            text += [f"weight={_brief(lambda: self.weight)}"] * bool(self.weight != self.count)
-            text += [f"{name}={_brief(statistic)}" for name, statistic in statistics.items()]
-        return f"<{type(self).__name__} {', '.join(text)}>"
+        if not state.shape and m.count != 0:
+            text += [f"weight={_brief(lambda: m.weight)}"] * bool(m.weight != m.count)
+            text += [f"{name}={_brief(getattr(m, name))}" for name in names]
+        return f"<{type(m).__name__} {', '.join(text)}>"
 
     def _blank(self) -> Self:
-        return type(self)(self.order, self.nan_policy, self.exact)
+        return type(self)(self._state.basis.order, self._nan_policy, self._exact)
 
     def _fields(self) -> dict[str, Any]:
-        from symmoments.accumulators.holding_fields import fields_of
+        from symmoments.accumulators.storage.fields import fields_of
 
         settings = {"order": self.order, "nan_policy": self.nan_policy, "exact": self.exact}
-        return settings | fields_of(self._held())
+        return settings | fields_of(self._current())
 
     @classmethod
     def _from_fields(cls, fields: dict[str, Any]) -> Self:
-        from symmoments.accumulators.holding_fields import holding_from
+        from symmoments.accumulators.storage.fields import state_from
 
-        accumulator = cls(fields["order"], fields["nan_policy"], fields["exact"])
-        accumulator._commit(holding_from(accumulator._layout, fields))
-        return accumulator
-
-
-def checked_flag(name: str, value: Any) -> bool:
-    if not isinstance(value, int | np.bool_) or value not in (0, 1):
-        raise InputTypeError(f"{name} must be True or False, not {shown(value)}.")
-    return bool(value)
-
-
-def checked_correction(ddof: Any, weighting: str) -> tuple[float, str]:
-    if not isinstance(ddof, Number) or isinstance(ddof, complex):
-        raise InputTypeError(f"ddof must be a number, such as 0 or 1, not {shown(ddof)}.")
-    if not math.isfinite(ddof := _returned(ddof)):
-        raise InputError(f"ddof must be finite, such as 0 or 1, not {shown(ddof)}.")
-    return ddof, checked_choice("weighting", weighting, ("frequency", "reliability"))
-
-
-def _returned(value: Any) -> Any:
-    """The result of one series as a plain number, and that of several as the user's own array."""
-    if isinstance(value, np.ndarray | np.generic):
-        return value.copy() if value.ndim else value.item()
-    return value
+        new = cls(fields["order"], fields["nan_policy"], fields["exact"])
+        state = state_from(new._state.basis, fields)
+        new._state = empty_state(state.basis, new.exact, state.shape) if state.is_empty else state
+        return new
 
 
 def _brief(statistic: Callable[[], Any]) -> str:

@@ -5,7 +5,7 @@ import pytest
 
 import symmoments as sm
 from symmoments.oracle.reference import fractional_moment
-from tests.accumulators.streams import KINDS, holds
+from tests.accumulators.bounds.streams import KINDS, holds
 
 
 def fed(*batches, order=2.5, **settings):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
 import symmoments as sm
-from tests.accumulators.test_policies import BAD_CALLS
+from tests.accumulators.inputs.test_policies import BAD_CALLS
 from tests.accumulators.truth import snapshot
 
 point = st.tuples(

@@ -9,7 +9,7 @@ import pytest
 
 import symmoments as sm
 from symmoments.oracle.reference import fractional_moment
-from tests.accumulators.streams import holds, true_mean
+from tests.accumulators.bounds.streams import holds, true_mean
 
 DATA = {
     "uniform": lambda rng, n: rng.random(n),

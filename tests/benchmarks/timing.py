@@ -6,7 +6,7 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
-from symmoments.accumulators.backend import thread_count
+from symmoments.accumulators.batch.backend import thread_count
 
 DOCS = Path(__file__).parents[2] / "docs"
 

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 
 import symmoments as sm
 from symmoments.oracle.reference import fractional_moment
-from tests.accumulators.streams import KINDS, SEEDS, holds, pick, stream, true_mean
+from tests.accumulators.bounds.streams import KINDS, SEEDS, holds, pick, stream, true_mean
 from tests.codegen.toolchains import python_module
 
 pytestmark = pytest.mark.parametrize("target", ["numpy", "python"])

@@ -10,7 +10,7 @@ from symmoments.accumulators.storage.disk import FilePath, checked_path, write_a
 from symmoments.accumulators.storage.values import decoded, encoded
 from symmoments.errors import InputError, InputTypeError, shown
 
-FORMAT, VERSION = "symmoments", 1
+FORMAT, VERSION = "symmoments", 2
 MAX_STATE_BYTES = 1 << 30
 # A file chooses among these classes, and can name no other code.
 KINDS = {

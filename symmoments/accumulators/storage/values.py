@@ -1,5 +1,6 @@
 """Numbers as JSON, exactly. What JSON lacks becomes an object with one key, such as `$int`."""
 
+import base64
 import math
 from collections.abc import Callable
 from decimal import Decimal
@@ -11,9 +12,10 @@ from numpy.typing import NDArray
 
 from symmoments.errors import InputTypeError
 
-DTYPES = ("bool", "int64", "uint64", "float64", "complex128", "object")
+DTYPES = ("bool", "uint16", "int64", "uint64", "float64", "complex128", "object")
 # Other readers of JSON round an integer beyond this.
 EXACT_INTEGERS = 2**53
+MOST_LISTED = 2**16  # a longer array is written as its little-endian bytes, in base64
 
 
 def encoded(value: Any) -> Any:
@@ -70,13 +72,18 @@ def _encoded_number(value: Any) -> Any:
 
 
 def _items(array: NDArray[Any]) -> Any:
+    if array.size > MOST_LISTED and array.dtype != object:
+        return base64.b64encode(array.astype(array.dtype.newbyteorder("<")).tobytes()).decode()
     items = array.ravel().tolist()
     return items if array.dtype.kind == "f" and np.isfinite(array).all() else encoded(items)
 
 
-def _array(name: str, shape: list[int], items: list[Any]) -> NDArray[Any]:
+def _array(name: str, shape: list[int], items: list[Any] | str) -> NDArray[Any]:
     if name not in DTYPES:
         raise KeyError(name)
+    if isinstance(items, str):
+        stored = np.dtype(name).newbyteorder("<")
+        return np.frombuffer(base64.b64decode(items), stored).astype(name).reshape(shape)
     return np.fromiter(items, name).reshape(shape)
 
 

@@ -14,7 +14,7 @@ from symmoments.codegen.printers.pythonic import (
     PythonPrinter,
     batch_names,
 )
-from symmoments.formulas import generalised, taylor
+from symmoments.formulas import generalised, products, taylor
 from symmoments.formulas.expressions import checked
 from symmoments.formulas.program import Assign, Program, Total
 from symmoments.formulas.states import Layout
@@ -36,7 +36,10 @@ def run_sums(xs, ws, starts, lows, widths):
         found = power_sums(us, ws[start:stop], 0.0) if len(ws) else power_sums_unit(us, 0.0)
         for k in range({order} + 1):
             sums[k, run] = found[k]
-    return sums'''
+    return sums
+
+
+SIGNATURES = {{"run_sums": "f8[:, ::1](f8[::1], f8[::1], intp[::1], f8[::1], f8[::1])"}}'''
 
 
 class ScalarPrinter(PythonPrinter):
@@ -75,6 +78,13 @@ class IntervalPrinter(PythonPrinter):
         return f"{name + 'imum' * (name in ('min', 'max'))}({self.names(value.args)})"
 
 
+class RampPrinter(PythonPrinter):
+    """A real power of an interval is one of its positive part."""
+
+    def other(self, value: Expr) -> str:
+        return f"ramp({self.expression(value.base)}, {self.expression(value.exp)})"
+
+
 class RunPrinter(NumpyPrinter):
     """Sums each run of a batch on its own."""
 
@@ -105,8 +115,15 @@ def ladder(terms: int) -> str:
     return f"{HEAD}{imports}\n\nTERMS = {terms}\n\n\n{functions}\n"
 
 
-def binomials(count: int) -> str:
-    return f"{HEAD}{PythonPrinter(prefix='').functions(_proved([generalised.binomials(count)]))}\n"
+def power_coefficients(count: int) -> str:
+    function = RampPrinter(prefix="").functions(_proved([generalised.power_coefficients(count)]))
+    return f"{HEAD}from symmoments.intervals.elementary import ramp\n\n\n{function}\n"
+
+
+def pooled() -> str:
+    """`pooled_mean`, along the last axis of arrays, or of anything with their `sum`."""
+    functions = NumpyPrinter(prefix="").functions(proved(products.pooled_mean()))
+    return f"{HEAD}{functions}\n"
 
 
 def runs(order: int) -> str:

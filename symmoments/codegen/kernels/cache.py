@@ -23,7 +23,7 @@ _loading = threading.RLock()
 
 @cache
 def generated(writer: str, *arguments: int | str) -> ModuleType:
-    """The module whose source is `writer(*arguments)`, for a writer such as "plain.estimators".
+    """The module whose source is `writer(*arguments)`, for a writer such as "plain.statistics".
 
     The writer is a function of a module in this package, and is imported only if it has to run.
     """
@@ -34,13 +34,18 @@ def generated(writer: str, *arguments: int | str) -> ModuleType:
             source: str = getattr(import_module(f"{__package__}.{home}"), function)(*arguments)
         return source
 
-    with _loading:
+    with exclusive():
         return _load("_".join([function, *map(str, arguments)]), write)
 
 
 def standalone(order: int, form: str = "stable") -> ModuleType:
     """What `symmoments generate --target numpy` writes, as a module."""
     return generated("plain.standalone", order, form)
+
+
+def exclusive() -> "threading.RLock":
+    """The lock that a thread holds while it reads or writes the cache."""
+    return _loading
 
 
 @contextmanager
@@ -62,7 +67,7 @@ def explained(work: str) -> Iterator[None]:
 def cache_folder() -> str:
     """`SYMMOMENTS_CACHE`, or the platform's folder for a user's caches."""
     if chosen := os.environ.get("SYMMOMENTS_CACHE"):
-        return chosen
+        return os.path.expanduser(chosen)
     usual = {"win32": "~/AppData/Local", "darwin": "~/Library/Caches"}.get(sys.platform, "~/.cache")
     base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or usual
     return os.path.join(os.path.expanduser(base), "symmoments")

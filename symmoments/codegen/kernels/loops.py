@@ -1,25 +1,39 @@
 """The loops that the accumulators compile with Numba.
 
-Each runs the proved `power_sums` on the points of a batch, and notes their range. Each fills one
-row for each power sum, then the least and the greatest of each variable; with weights, then the
-sum of their squares and the least of them.
+Each runs the proved `power_sums` on the points of a batch, and notes their range. It fills one row
+for each power sum, then the least and the greatest of each variable; with weights, then the count,
+the sum of the squared weights and the least of them.
+
+A point of weight zero is skipped, and so is NaN in the loops that omit it. Such a point becomes one
+at the centre, with no weight, which takes no branch and so vectorises.
 """
 
+from sympy import Symbol
+
+from symmoments.codegen.kernels import series
 from symmoments.codegen.kernels.plain import HEAD
-from symmoments.codegen.printers.pythonic import NumbaPrinter, indented
-from symmoments.formulas.definitions import W
-from symmoments.formulas.program import Program, unweighted
+from symmoments.codegen.printers.infix import filled
+from symmoments.codegen.printers.pythonic import NumbaPrinter
+from symmoments.formulas.definitions import W, X
+from symmoments.formulas.program import Program, Total, unweighted
 from symmoments.formulas.states import Layout
 from symmoments.formulas.sums import power_sums
+from symmoments.formulas.weights import sum_of_squares
 from symmoments.proofs.programs import proved
 
 PRELUDE = f"""\
 import numpy as np
-from numba import njit
+from numba import float64, intp, njit, types
+
+{series.IMPORTS}
+
+is_poor, rounded, sample_step = map(njit, (is_poor, rounded, sample_step))
+LINE, TABLE = (types.Array(float64, axes, "C", readonly=True) for axes in (1, 2))
+SIGNATURES = {{}}
 
 BLOCK = 4096  # values summed in one run
-LANES = 1024  # the most columns that `columns` takes
-TOP = 2**63 - 1
+LANES = 1048  # the most columns that `columns` takes; a power of two would crowd the cache
+TOP = 0x7FF0000000000000  # infinity
 
 {NumbaPrinter.PRELUDE}
 
@@ -28,36 +42,44 @@ TOP = 2**63 - 1
 @njit
 def _ordered(x):
     bits = np.float64(x).view(np.int64)
-    return bits ^ ((bits >> 63) & TOP)
+    return bits ^ ((bits >> 63) & (2**63 - 1))
 
 
 @njit
 def _float(bits):
-    return np.int64(bits ^ ((bits >> 63) & TOP)).view(np.float64)"""
+    return np.int64(bits ^ ((bits >> 63) & (2**63 - 1))).view(np.float64)"""
 
 ROWS = '''\
 @njit(fastmath=_SUMS)
-def _block{unit}({batch}, {centres}):
-{body}
+def _block$kind($batch, $centres):
+    $start
+    for i in range(len(xs)):
+        $each
+    return $outputs
 
 
-def rows{unit}({batch}, centre, out):
+def rows$kind($batch, centre, out):
     """Each row of the data is a series. A single row of weights serves them all."""
     for row in range(xs.shape[0]):
         for start in range(0, xs.shape[1], BLOCK):
             stop = start + BLOCK
-            found = _block{unit}({blocks}, {row_centres})
-            for field in range({sums}):
-                out[field, row] += found[field]
-{extremes}'''
+            found = _block$kind($blocks, $row_centres)
+            $gather
+
+
+$series
+
+
+SIGNATURES["rows$kind"] = (*[TABLE] * ($arrays + 1), float64[:, ::1])
+SIGNATURES["series$kind"] = (*[LINE] * $arrays, intp)'''
 
 COLUMNS = '''\
 @njit(fastmath=False, forceinline=True)
-def _point(x, centre):
-{body}
+def _point$kind(x, centre):
+    $body
 
 
-def columns(xs, first, width, lanes):
+def columns$kind(xs, first, width, lanes):
     """Columns `first` to `first + width` of the data are series, of a multiple of 4 rows.
 
     `lanes` holds LANES numbers for each field, and then the centres. The offsets are constants, so
@@ -67,71 +89,96 @@ def columns(xs, first, width, lanes):
         row_a, row_b = xs[row, first:], xs[row + 1, first:]
         row_c, row_d = xs[row + 2, first:], xs[row + 3, first:]
         for j in range(min(width, LANES)):
-            centre = lanes[{centre} * LANES + j]
-            a, b, c, d = row_a[j], row_b[j], row_c[j], row_d[j]
-            ta, tb = _point(a, centre), _point(b, centre)
-            tc, td = _point(c, centre), _point(d, centre)
-{totals}
-            low, high = {low} * LANES + j, {high} * LANES + j
-            lanes[low] = min(lanes[low], min(min(a, b), min(c, d)))
-            lanes[high] = max(lanes[high], max(max(a, b), max(c, d)))'''
+            centre = lanes[$centre * LANES + j]
+            a, b = _point$kind(row_a[j], centre), _point$kind(row_b[j], centre)
+            c, d = _point$kind(row_c[j], centre), _point$kind(row_d[j], centre)
+            $totals
+            low, high = $low * LANES + j, $high * LANES + j
+            lanes[low] = min(lanes[low], min(min(a[$low], b[$low]), min(c[$low], d[$low])))
+            lanes[high] = max(lanes[high], max(max(a[$high], b[$high]), max(c[$high], d[$high])))
+
+
+SIGNATURES["columns$kind"] = (TABLE, intp, intp, float64[::1])'''
 
 
 def compiled(order: int, variables: int) -> str:
-    [weighted] = proved(power_sums(Layout(order, variables)))
-    unit = unweighted(weighted)
-    parts = [PRELUDE, _rows(unit), _rows(weighted), *([_columns(unit)] if variables == 1 else [])]
-    return HEAD + "\n\n\n".join(parts) + "\n"
-
-
-def _rows(program: Program) -> str:
-    printer, weighted = NumbaPrinter(), W in program.point
-    variables = [symbol for symbol in program.point if symbol != W]
-    extremes = [(kind, x) for kind in ("min", "max") for x in variables]
-    sums = len(program.outputs)
-    outputs = [*map(printer.name, program.outputs), *(f"_float({k}_{x})" for k, x in extremes)]
-    totals = list(map(printer.name, program.outputs))
-    each = [f"{x} = {x}s[i]" for x in program.point] + printer.point_steps(program)
-    gather = [
-        f"out[{field}, row] = {kind}(out[{field}, row], found[{field}])"
-        for field, (kind, _) in enumerate(extremes, sums)
+    layout = Layout(order, variables)
+    [program] = proved(power_sums(layout))
+    parts = [
+        _rows(layout, program, weighted, omit)
+        for weighted in (False, True)
+        for omit in (False, True)
     ]
+    parts += [_columns(program, omit) for omit in (False, True) if variables == 1]
+    return HEAD + "\n\n\n".join([PRELUDE, *parts]) + "\n"
+
+
+def _rows(layout: Layout, program: Program, weighted: bool, omit: bool) -> str:
+    printer, variables = NumbaPrinter(), program.point[:-1]
+    given = program.point if weighted else variables
+    skips = weighted or omit
+    # Each field of the result: its name, and how two of them combine.
+    fields = [(printer.name(total), "sum") for total in program.outputs]
+    fields += [(f"{kind}_{x}", kind) for kind in ("min", "max") for x in variables]
+    fields += [("count", "sum"), ("squares", "sum"), ("min_w", "min")] * weighted
+    each = [f"{x} = {x}s[i]" for x in given]
+    if skips:
+        present = " & ".join(f"({x} == {x})" for x in variables) if omit else "True"
+        if weighted:  # a bad weight is never skipped: it must show in the result
+            each.append("min_w = min(min_w, _ordered(w) if w != 0.0 else TOP)")
+            present = f"(w != 0.0) & ({present} | (not w < np.inf))"
+        each += [f"kept = {present}", f"w = {'w' if weighted else '1.0'} if kept else 0.0"]
+    for kind, neutral in (("min", "TOP"), ("max", "~TOP")):
+        value = f"_ordered({{}}) if kept else {neutral}" if skips else "_ordered({})"
+        each += [f"{kind}_{x} = {kind}({kind}_{x}, {value.format(x)})" for x in variables]
+    if skips:
+        pairs = zip(variables, program.symbols, strict=True)
+        each += [f"{x} = {x} if kept else {centre}" for x, centre in pairs]
+    each += printer.point_steps(program if skips else unweighted(program))
     if weighted:
-        squares, least = len(outputs), len(outputs) + 1
-        totals.append("squares")
-        each.append("squares = squares + w * w")
-        outputs += ["squares", "_float(min_w)"]
-        extremes.append(("min", W))
-        gather.append(f"out[{squares}, row] += found[{squares}]")
-        gather.append(f"out[{least}, row] = min(out[{least}, row], found[{least}])")
-    each += [f"{kind}_{x} = {kind}({kind}_{x}, _ordered({x}))" for kind, x in extremes]
-    body = [f"{total} = 0.0" for total in totals]
-    body += [f"{kind}_{x} = {'TOP' if kind == 'min' else '-TOP'}" for kind, x in extremes]
-    body += ["for i in range(len(xs)):", *indented(each), f"return {', '.join(outputs)}"]
-    blocks = [f"{x}s[{'row % len(ws)' if x == W else 'row'}, start:stop]" for x in program.point]
-    return ROWS.format(
-        unit="" if weighted else "_unit",
-        batch=", ".join(f"{x}s" for x in program.point),
+        [square] = proved(sum_of_squares())[0].steps
+        assert isinstance(square, Total)
+        each += printer.steps([Total(Symbol("squares"), square.value.xreplace({X: W}))])
+        each.append("count = count + (1.0 if kept else 0.0)")
+    first = {"sum": "0.0", "min": "TOP", "max": "~TOP"}
+    suffix = ("" if weighted else "_unit") + "_omit" * omit
+    return filled(
+        ROWS,
+        kind=suffix,
+        series=series.by_numba(layout, weighted, suffix, fields),
+        arrays=len(given),
+        batch=", ".join(f"{x}s" for x in given),
         centres=printer.names(program.symbols),
-        body="\n".join(indented(body)),
-        blocks=", ".join(blocks),
+        start=[f"{name} = {first[kind]}" for name, kind in fields],
+        each=each,
+        outputs=", ".join(name if kind == "sum" else f"_float({name})" for name, kind in fields),
+        blocks=", ".join(
+            f"{x}s[{'row % len(ws)' if x == W else 'row'}, start:stop]" for x in given
+        ),
         row_centres=", ".join(f"centre[{axis}, row]" for axis in range(len(variables))),
-        sums=sums,
-        extremes="\n".join(" " * 12 + line for line in gather),
+        gather=[
+            f"out[{k}, row] += found[{k}]"
+            if kind == "sum"
+            else f"out[{k}, row] = {kind}(out[{k}, row], found[{k}])"
+            for k, (_, kind) in enumerate(fields)
+        ],
     )
 
 
-def _columns(program: Program) -> str:
+def _columns(program: Program, omit: bool) -> str:
     printer, sums = NumbaPrinter(), len(program.outputs)
     # Minus zero is the true identity of addition, so the compiler drops these sums of one term.
     body = [f"{printer.name(total)} = -0.0" for total in program.outputs]
-    body += [*printer.steps(program.steps), f"return {printer.names(program.outputs)}"]
-    totals = [
-        f"lanes[{k} * LANES + j] += (ta[{k}] + tb[{k}]) + (tc[{k}] + td[{k}])" for k in range(sums)
-    ]
-    return COLUMNS.format(
-        body="\n".join(indented(body)),
-        totals="\n".join(" " * 12 + line for line in totals),
+    body.append("low, high = (x, x)" + " if x == x else (np.inf, -np.inf)" * omit)
+    body += ["x, w = (x, 1.0) if x == x else (centre, 0.0)"] * omit
+    body += printer.steps((program if omit else unweighted(program)).steps)
+    return filled(
+        COLUMNS,
+        kind="_omit" * omit,
+        body=[*body, f"return {printer.names(program.outputs)}, low, high"],
+        totals=[
+            f"lanes[{k} * LANES + j] += (a[{k}] + b[{k}]) + (c[{k}] + d[{k}])" for k in range(sums)
+        ],
         low=sums,
         high=sums + 1,
         centre=sums + 2,

@@ -1,0 +1,1 @@
+"""An array becomes a state: passes, scaling, threads and Numba."""

@@ -1,0 +1,82 @@
+"""`state_of`: tries the short path, then the clean one, and only then screens a batch."""
+
+from typing import Any
+
+import numpy as np
+
+from symmoments.accumulators.batch.backend import use_numba
+from symmoments.accumulators.batch.floats import clean_state, screened_state
+from symmoments.accumulators.batch.passes import COPIED_PIECE, loop
+from symmoments.accumulators.inputs.arrays import has_big_integers, is_real
+from symmoments.accumulators.inputs.batches import Batch
+from symmoments.accumulators.inputs.screening import screened
+from symmoments.accumulators.state.arrays import blank
+from symmoments.accumulators.state.basis import SAFE_ORDER, Basis, quietly
+from symmoments.accumulators.state.interface import AnyState
+from symmoments.accumulators.state.scalars import narrowed, nothing, scalar_form
+from symmoments.accumulators.state.tally import tally_of
+
+LONGEST = 2**18  # a longer series is worth the fixed cost of the general path
+
+
+def state_of(basis: Basis, batch: Batch, nan_policy: str, exact: bool, ring: bool) -> AnyState:
+    """With `ring`, the batch is to join numbers that are not floats, so integers stay exact."""
+    short = not (exact or ring or batch.shape) and batch.missing is None
+    state = short and basis.order <= SAFE_ORDER and _of_series(basis, batch, nan_policy == "omit")
+    return state or _any_state(basis, batch, nan_policy, exact, ring)
+
+
+def empty_state(basis: Basis, exact: bool, shape: tuple[int, ...] = ()) -> AnyState:
+    if not exact:
+        return blank(basis, shape) if shape else nothing(basis)
+    from symmoments.accumulators.state.rings import RingState
+
+    tally = tally_of(0, shape)
+    return RingState(basis, tally, (None,) * tally[0].size)
+
+
+def _of_series(basis: Basis, batch: Batch, omit: bool) -> Any:
+    """The state of one short series of clean floats, by one generated function; or None."""
+    form, unit, length = scalar_form(basis), batch.weights is None, batch.values[0].size
+    if not 0 < length <= LONGEST:
+        return None
+    arrays = []
+    for array in batch.values if batch.weights is None else (*batch.values, batch.weights):
+        if array.dtype.char != "d" or not (array.flags.carray and array.dtype.isnative):
+            if array.dtype.kind not in "biuf" or array.itemsize > 8 or has_big_integers(array):
+                return None
+            array = np.require(array, float, ["C", "A"])
+        arrays.append(array[0])
+    steps = 1 + 2 * length // COPIED_PIECE
+    if use_numba(length, bool(basis.loops)):
+        row = loop(basis, "series", unit, omit)(*arrays, steps)
+    else:
+        row = (form.kernels.series_unit if unit else form.kernels.series)(*arrays, steps)
+    return form(row) if form.kernels.usual(row) else None
+
+
+@quietly
+def _any_state(basis: Basis, batch: Batch, nan_policy: str, exact: bool, ring: bool) -> AnyState:
+    size = batch.values[0].size
+    if not size:
+        return empty_state(basis, exact, batch.shape)
+    real = not exact and all(map(is_real, batch.values)) and not _has_ring_weights(batch)
+    real &= not (ring and all(array.dtype.kind in "biu" for array in batch.values))
+    if real and (clean := clean_state(basis, batch, nan_policy == "omit")):
+        return narrowed(clean)
+    if not real:
+        from symmoments.accumulators.batch.rings import ring_state
+    state: AnyState = nothing(basis)
+    for slab in batch.slabs():
+        parts = basis, slab, *screened(slab, nan_policy)
+        state = state.merged(screened_state(*parts, size) if real else ring_state(*parts, exact))
+    return narrowed(state)
+
+
+def _has_ring_weights(batch: Batch) -> bool:
+    """Whether the weights are symbols, say, which have no value as floats."""
+    if batch.weights is None or batch.weights.dtype.kind != "O":
+        return False
+    return any(
+        not hasattr(w, "__float__") or getattr(w, "free_symbols", 0) for w in batch.weights.flat
+    )

@@ -1,0 +1,1 @@
+"""Cells and metrics, each with its error bound."""

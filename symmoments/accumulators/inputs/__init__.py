@@ -1,0 +1,1 @@
+"""Users' objects become checked arrays and weights."""

@@ -1,0 +1,1 @@
+"""States, which never change. Each form has the interface of `AnyState`."""
