@@ -30,8 +30,8 @@ PENDING = 16384  # pushed points that may wait, to be summed as one batch
 UNIT = 1  # the default weight, which is known by its identity
 
 LOST = (
-    "{} fewer than 6 trustworthy digits, because {}. Use exact=True, or make the moments anew from "
-    "the data, or from the parts that are to stay."
+    "{} fewer than 6 trustworthy digits, because {}. Use exact=True, merge the parts that are to "
+    "stay, or for a sliding window use Window."
 )
 
 
