@@ -15,6 +15,7 @@ def samples():
     """The path and the text of each sample."""
     for target, extensions in TARGETS.items():
         file = f"moments4{extensions[0]}" if extensions else f"moments4_{target}.py"
+        file = file.capitalize() if target == "java" else file  # the name of its class
         name = None if extensions else Path(file).stem
         yield FOLDER / file, sm.generate(4, target, name=name)
 

@@ -8,7 +8,7 @@ import click
 
 from symmoments.cli.output import json_option, note, print_json
 from symmoments.codegen import generate as generator
-from symmoments.codegen.targets import TARGETS
+from symmoments.codegen.targets import READERS, TARGETS, offered
 from symmoments.errors import MAX_ORDER, InputError, shown
 
 
@@ -26,6 +26,26 @@ from symmoments.errors import MAX_ORDER, InputError, shown
     help=f"One of {', '.join(TARGETS)}.  [default: by the extension of FILE, or numpy]",
 )
 @click.option(
+    "--ops",
+    metavar="LIST",
+    help=f"Print only these, with commas between: {', '.join(offered(4, 1)[1:])}.  [default: all]",
+)
+@click.option("--unweighted", is_flag=True, help="Leave the weight out of every signature.")
+@click.option(
+    "--variables",
+    type=int,
+    default=1,
+    metavar="1|2",
+    help=f"With 2, the data is pairs, and the readers are {', '.join(READERS[1])}.",
+)
+@click.option(
+    "--dtype",
+    default="float64",
+    show_default=True,
+    metavar="float64|float32",
+    help="float32 is for C and Rust. It uses no double, and compensates its sums.",
+)
+@click.option(
     "--form",
     default="stable",
     show_default=True,
@@ -35,7 +55,7 @@ from symmoments.errors import MAX_ORDER, InputError, shown
 @click.option(
     "--name",
     metavar="NAME",
-    help="The module's name, and the prefix in C and Fortran.  [default: momentsN]",
+    help="The module, class or package, and the prefix in C, Fortran and SQL.  [default: momentsN]",
 )
 @click.option(
     "--terms",
@@ -49,6 +69,10 @@ from symmoments.errors import MAX_ORDER, InputError, shown
 def generate(
     order: str,
     target: str | None,
+    ops: str | None,
+    unweighted: bool,
+    variables: int,
+    dtype: str,
     form: str,
     name: str | None,
     terms: int | None,
@@ -58,14 +82,14 @@ def generate(
 ) -> None:
     """Derive the update formulas of an order, prove them, and print them as code.
 
-    The result stands alone, and you may put it under any licence. Its header says what was
-    proved, counts the operations and has an example. A non-integer order and a metric are offered
-    for numpy and python.
+    The result stands alone, and you may put it under any licence. Its header has an example.
+    A non-integer order and a metric are offered for numpy and python.
 
     \b
     Examples:
       symmoments generate --order 4 -o moments4.py
-      symmoments generate --order 6 --name stats -o stats.h
+      symmoments generate --order 2 --ops push,merge,mean,var --name stats -o stats.h
+      symmoments generate --order 2 --variables 2 -o Regression.java
       symmoments generate --order 3 --form paper --target latex
       symmoments generate --order 2.5 --terms 20
       symmoments generate --order 12 --metric "exp(x)"
@@ -73,11 +97,18 @@ def generate(
     output = None if output == "-" else output
     target = _target_of(output) if target is None else target.lower()
     number = _number(order)
-    source = generator.generate(number, target, form, name, terms, metric)
+    if target == "java" and name is None and output and output.endswith(".java"):
+        name = Path(output).stem  # a public class has the name of its file
+    options = {"unweighted": unweighted, "dtype": dtype, "variables": variables}
+    chosen = None if ops is None else ops.replace(",", " ").split()
+    source = generator.generate(
+        number, target, form, name, terms, metric, chosen, unweighted, dtype, variables
+    )
     if output is not None:
         _write(output, source)
     if as_json:
-        request = {"order": number, "target": target, "form": form, "name": name}
+        request: dict[str, object] = {"order": number, "target": target, "form": form, "name": name}
+        request |= {"ops": chosen, **options}
         print_json(request | {"terms": terms, "metric": metric, "file": output, "source": source})
     elif output is None:
         click.echo(source, nl=False)

@@ -1,16 +1,33 @@
 """`generate`: checks a request, and has it derived, proved and printed."""
 
 import re
+from collections.abc import Iterable
 from importlib import import_module
 from numbers import Real
 from types import ModuleType
 from typing import Any
 
-from symmoments.codegen.targets import TARGETS
-from symmoments.errors import MAX_ORDER, InputError, checked_choice, checked_integer, shown
+from symmoments.codegen.targets import PROCEDURAL, TARGETS, offered
+from symmoments.errors import (
+    MAX_ORDER,
+    InputError,
+    InputTypeError,
+    checked_choice,
+    checked_integer,
+    shown,
+)
 
 MAX_NAME = 31  # leaves room for the suffixes within Fortran's limits on a name and on a line
+MAX_JOINT_ORDER = 12  # a state of two variables then has 93 numbers
 DEFAULT_TERMS = 30
+DTYPES = ("float64", "float32")
+# The targets that offer each option.
+OFFERS = {
+    "ops": PROCEDURAL,
+    "unweighted": PROCEDURAL,
+    "dtype": ("c", "rust"),
+    "variables": PROCEDURAL,
+}
 
 
 def generate(
@@ -20,12 +37,20 @@ def generate(
     name: str | None = None,
     terms: int | None = None,
     metric: Any = None,
+    ops: Iterable[str] | str | None = None,
+    unweighted: bool = False,
+    dtype: str = "float64",
+    variables: int = 1,
 ) -> str:
     """Return stand-alone source code that updates weighted moments. It is proved first.
 
     `order` is the highest moment, an integer from 2 to 64. `target` is numpy, numba, python, c,
-    fortran, rust, javascript or latex. `form` is stable, or paper for the paper's own state and
-    formula. `name` names the module, and is the prefix in C and Fortran.
+    fortran, rust, java, go, javascript, sql, latex or coq. `form` is stable, or paper for the
+    paper's own state and formula. `name` names the module, and is the prefix in C and Fortran.
+
+    `ops` lists the operations to print, such as ["push", "var"]; the default is all of them.
+    `unweighted` leaves the weight out of every signature. `dtype` may be float32, in C and Rust.
+    With `variables=2` the data is pairs, and the readers are cov, corr, slope and intercept.
 
     A non-integer `order` gives that one moment by a series of `terms` terms. `metric`, a function
     of x such as "exp(x)", gives an estimate of its mean from the moments up to `order`. Both are
@@ -38,16 +63,68 @@ def generate(
     checked_choice("form", form, FORMS)
     if name is not None:
         _check_name(name, target, printer)
+    options = _options(target, form, ops, unweighted, dtype, variables)
     if isinstance(order, Real) and not isinstance(order, bool):
         if order % 1 > 0:
+            _refuse_options(options, "a non-integer order")
             return _fractional(order, target, form, name, terms, metric)
         order = int(order) if abs(order) < 1e9 else order
     order = checked_integer("order", order, 2, MAX_ORDER)
     if terms is not None:
         raise InputError(f"terms is for a non-integer order. Order {order} is exact without it.")
     if metric is not None:
+        _refuse_options(options, "a metric")
         return str(_series(form, "A metric").metric_source(order, metric, target, name))
-    return str(printer.source(Module(order, form, target, name)))
+    if variables == 2:
+        checked_integer("With two variables, order", order, 2, MAX_JOINT_ORDER)
+    if ops is not None:
+        options["ops"] = _operations(ops, order, variables)
+    return str(printer.source(Module(order, form, target, name, **options)))
+
+
+def _options(
+    target: str, form: str, ops: object, unweighted: object, dtype: object, variables: object
+) -> dict[str, Any]:
+    """Those that differ from their defaults. The target and the form must offer them."""
+    if not isinstance(unweighted, bool):
+        raise InputTypeError(f"unweighted must be True or False; not {shown(unweighted)}.")
+    given = {
+        "ops": ops,
+        "unweighted": unweighted or None,
+        "dtype": dtype if checked_choice("dtype", dtype, DTYPES) != "float64" else None,
+        "variables": 2 if checked_integer("variables", variables, 1, 2) == 2 else None,
+    }
+    options = {key: value for key, value in given.items() if value is not None}
+    for key, value in options.items():
+        label = f"{key} {value}" if key in ("dtype", "variables") else key
+        if target not in OFFERS[key]:
+            raise InputError(f"{label} is offered for {', '.join(OFFERS[key])}; not for {target}.")
+        if key in ("dtype", "variables") and form != "stable":
+            raise InputError(f"{label} is offered in the stable form; not in the {form} form.")
+    if target == "sql" and form != "stable":
+        raise InputError(f"sql is offered in the stable form; not in the {form} form.")
+    return options
+
+
+def _refuse_options(options: dict[str, Any], request: str) -> None:
+    if options:
+        raise InputError(
+            f"{next(iter(options))} is offered for an integer order with no metric; "
+            f"not for {request}."
+        )
+
+
+def _operations(ops: object, order: int, variables: int) -> tuple[str, ...]:
+    if isinstance(ops, str):
+        ops = ops.replace(",", " ").split()
+    if not isinstance(ops, Iterable):
+        raise InputTypeError(f"ops must be a list, such as ['push', 'var']; not {shown(ops)}.")
+    names, choices = tuple(ops), offered(order, variables)
+    where = f"At order {order} with {'one variable' if variables == 1 else 'two variables'}"
+    for name in names or [""]:
+        if not isinstance(name, str) or name not in choices:
+            raise InputError(f"{where}, ops must be among {', '.join(choices)}; not {shown(name)}.")
+    return names
 
 
 def _fractional(

@@ -13,8 +13,9 @@ import pytest
 
 import symmoments as sm
 from symmoments.codegen import module
-from symmoments.formulas.forms import derive
+from symmoments.formulas import stable
 from symmoments.formulas.program import with_callees
+from symmoments.formulas.states import Layout
 from tests.codegen.toolchains import PYTHONS, python_module
 
 XS = [Fraction(value, 3) for value in (1, 2, 6, 11, -4)]
@@ -40,7 +41,7 @@ def is_exact(m, order):
 def test_an_order_generates_and_is_exact_in_fractions(order, monkeypatch):
     if order > 20:  # The proof would take seconds. What is not proved stays out of the cache.
         monkeypatch.setattr(module, "proved", with_callees)
-        monkeypatch.setattr(module, "_proved", cache(module._proved.__wrapped__))
+        monkeypatch.setattr(module, "checked", cache(module.checked.__wrapped__))
     assert is_exact(python_module(sm.generate(order, "python")), order)
 
 
@@ -117,12 +118,8 @@ def test_numpy_keeps_each_series_apart(built, form):
 
 
 def test_a_refuted_program_is_not_printed(monkeypatch):
-    def spoilt(order, form):
-        programs = derive(order, form)
-        return programs | {"merge": replace(programs["merge"], steps=programs["merge"].steps[:-1])}
-
-    monkeypatch.setattr(module, "derive", spoilt)
-    monkeypatch.setattr(module, "_proved", module._proved.__wrapped__)
+    right = stable.merge(Layout(3))
+    monkeypatch.setattr(stable, "merge", lambda layout: replace(right, steps=right.steps[:-1]))
     with pytest.raises(AssertionError, match="merge is refuted"):
         sm.generate(3)
 
@@ -141,7 +138,8 @@ def test_numba_functions_can_be_called_from_compiled_code(built):
 def test_output_is_the_same_in_every_process():
     script = (
         "import symmoments as sm; from symmoments.codegen.targets import TARGETS\n"
-        "print([sm.generate(4, t, f) for t in TARGETS for f in ('stable', 'paper')])"
+        "print([sm.generate(4, t, f) for t in TARGETS for f in ('stable', 'paper')"
+        " if (t, f) != ('sql', 'paper')])"
     )
     outputs = {
         subprocess.check_output(

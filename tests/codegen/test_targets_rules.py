@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 import pytest
 
-from tests.codegen.toolchains import TOOLS
+from tests.codegen.toolchains import PYTHONS, TOOLS
 
 NAN, INF = math.nan, math.inf
 XS, WS = [2.0, 3.5, 7.0, 15.0], [1.0, 0.5, 2.0, 0.25]
@@ -76,7 +76,7 @@ def test_a_bad_weight_is_refused(m, state, bad):
             call()
 
 
-@pytest.mark.parametrize("tool", ["gfortran", "rustc", "node", "numpy", "numba", "python"])
+@pytest.mark.parametrize("tool", [*(t for t in TOOLS if t not in ("gcc", "g++")), *PYTHONS])
 @pytest.mark.parametrize("ws", [[], [1.0], [1.0] * 3])
 def test_weights_must_be_as_many_as_the_values(built, tool, ws):
     m = built(tool)

@@ -3,81 +3,128 @@
 import random
 import re
 from fractions import Fraction
-from math import comb
+from functools import partial
+from itertools import product
+from math import comb, prod
 
 import pytest
 from sympy import QQ, field
 
 import symmoments as sm
+from symmoments.codegen.module import Module
 from symmoments.codegen.printers.procedures import LANES
-from symmoments.codegen.targets import TARGETS
-from tests.codegen.readback import read_back
+from symmoments.codegen.targets import PROCEDURAL
+from tests.codegen.readback import BLOCK, read_back
 from tests.codegen.toolchains import PYTHONS
 
 FORMS = ("stable", "paper")
+READABLE = (*PROCEDURAL, "latex")
+HEAVY = 10**9  # the weight that every operation arrives at, so that no check refuses it
 
 
-def sums_about(origin, state, form):
-    """The sum of w (x - origin)^k for each k, over any data that has this state."""
-    weight, centre, *rest = state
-    sums = [weight, *rest] if form == "stable" else [weight, 0, *(weight * m for m in rest)]
-    powers = [1]
-    for _ in sums[1:]:
-        powers.append(powers[-1] * (centre - origin))
-    return [
-        sum(comb(k, j) * powers[k - j] * sums[j] for j in range(k + 1)) for k in range(len(sums))
-    ]
+def sums_about(origin, state, module, form=None):
+    """The sum of w (x - origin)^index for each index, over any data that has this state."""
+    count, indices = module.variables, module.layout.indices
+    weight, centre, rest = state[0], state[1 : 1 + count], list(state[1 + count :])
+    is_stable = (form or module.form) == "stable"
+    sums = [weight, *rest] if is_stable else [weight, *[0] * count, *(weight * m for m in rest)]
+    if len(sums) > len(indices):  # the low parts of compensated sums
+        sums = [high + low for high, low in zip(sums, sums[len(indices) :], strict=False)]
+    known, gaps = (
+        dict(zip(indices, sums, strict=True)),
+        [c - o for c, o in zip(centre, origin, strict=True)],
+    )
+
+    def expanded(index):
+        for lower in product(*(range(k + 1) for k in index)):
+            factors = zip(index, lower, gaps, strict=True)
+            yield known[lower] * prod(comb(k, j) * gap ** (k - j) for k, j, gap in factors if j < k)
+
+    return [sum(expanded(index)) for index in indices]
 
 
-def wrong_operations(code, order, form, free, points):
+def wrong_operations(code, module, free, points):
     """Run each operation on values from `free`, and name those that break the definition."""
-    total, origin = next(free), next(free)
-    size = order if form == "stable" else order - 1
-    own, others = [next(free) for _ in range(size)], [next(free) for _ in range(size)]
-    xs, ws = [origin + next(free) for _ in range(points)], [next(free) for _ in range(points)]
+    count, about = module.variables, partial(sums_about, module=module)
+    total, origin = next(free), [next(free) for _ in range(count)]
+    own, others = ([next(free) for _ in module.fields[1 + count :]] for _ in "ab")
+    columns = [[centre + next(free) for _ in range(points)] for centre in origin]
+    ws = [1 if module.unweighted else next(free) for _ in range(points)]
 
     def state(added):  # The new weight is always `total`, so that symbols divide by one term.
-        return [total - added, origin, *own]
+        return [total - added, *origin, *own]
 
-    def batch_sums(xs, ws):
-        pairs = list(zip(xs, ws, strict=True))
-        return [sum(w * (x - origin) ** k for x, w in pairs) for k in range(order + 1)]
+    def batch_sums(ws):
+        rows = [[x - centre for x in xs] for xs, centre in zip(columns, origin, strict=True)]
+        return [
+            sum(
+                w * prod(row[i] ** k for row, k in zip(rows, index, strict=True) if k)
+                for i, w in enumerate(ws)
+            )
+            for index in module.layout.indices
+        ]
 
     def holds(result, added):
-        before = sums_about(origin, state(added[0]), form)
-        at_mean = form == "paper" or result[2] == 0
-        after = [old + new for old, new in zip(before, added, strict=True)]
-        return at_mean and sums_about(origin, result, form) == after
+        after = [a + b for a, b in zip(about(origin, state(added[0])), added, strict=True)]
+        at_mean = not any(about(result[1 : 1 + count], result)[1 : 1 + count])
+        return at_mean and about(origin, result) == after
 
-    other = [ws[0], xs[0], *others]
-    checks = {
-        "push": holds(code.push(state(ws[0]), xs[0], ws[0]), batch_sums(xs[:1], ws[:1])),
-        "merge": holds(code.merge(state(ws[0]), other), sums_about(origin, other, form)),
-    }
-    for weights, kind in ((ws, "weighted"), (None, "unweighted")):
-        added = batch_sums(xs, weights or [1] * points)
-        checks[f"{kind} update"] = holds(code.update(xs, weights, state(added[0])), added)
-        removed = [-value for value in added]
-        checks[f"{kind} remove"] = holds(code.remove(xs, weights, state(removed[0])), removed)
-    central = code.moments(state(0))
-    checks["moments"] = sums_about(origin, central, "paper") == sums_about(origin, state(0), form)
-    if hasattr(code, "from_moments"):
-        checks["from_moments"] = holds(code.from_moments(*central), [0] * (order + 1))
+    def changed(op, added, *arguments):
+        added = [-value for value in added] if op in ("pop", "remove") else added
+        arguments = arguments[:count] if module.unweighted else arguments
+        return holds(getattr(code, op)(state(added[0]), *arguments), added)
+
+    point = [xs[0] for xs in columns]
+    other = [ws[0], *point, *others]
+    added = about(origin, other)
+    checks = {"merge": holds(code.merge(state(added[0]), other), added)}
+    for op in filter(partial(hasattr, code), ["push", "pop"]):
+        checks[op] = changed(op, batch_sums(ws[:1]), *point, ws[0])
+    for op in ("update", "remove"):
+        checks[f"weighted {op}"] = changed(op, batch_sums(ws), *columns, ws)
+        checks[f"unweighted {op}"] = changed(op, batch_sums([1] * points), *columns, None)
+    central, before = code.moments(state(0)), about(origin, state(0))
+    checks["moments"] = about(origin, central, form="paper") == before
+    if hasattr(code, "decay"):
+        checks["from_moments"] = holds(code.from_moments(*central), [0] * len(before))
+        checks["decay"] = about(origin, code.decay(state(0), ws[0] + 1)) == [
+            (ws[0] + 1) * s for s in before
+        ]
     return [name for name, right in checks.items() if not right]
 
 
-def wrong_in_fractions(source, target, order, form):
-    generator = random.Random(order)
-    free = iter(lambda: Fraction(generator.randint(1, 9999)), None)
-    points = LANES + 2 if target in ("c", "fortran", "rust") else 3  # a whole chunk, and a rest
-    return wrong_operations(read_back(source, target), order, form, free, points)
+def source_of(module):
+    options = {key: getattr(module, key) for key in ("ops", "unweighted", "dtype", "variables")}
+    return sm.generate(module.order, module.target, module.form, "stats", **options)
+
+
+def wrong_in_fractions(module, source=None):
+    generator = random.Random(module.order)
+    numbers = [Fraction(generator.randint(1, 9999)) for _ in range(500)]
+    # In lanes: a block of a whole chunk and a rest. And a second block, while that is quick.
+    points = LANES + 2 if module.target in ("c", "fortran", "rust") else 3
+    points = BLOCK + 1 if module.order <= 4 and module.target != "latex" else points
+    code = read_back(source or source_of(module), module)
+    return wrong_operations(code, module, iter([Fraction(HEAVY), *numbers]), points)
 
 
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("order", [2, 4, 7, 20])
-@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("target", READABLE)
 def test_the_printed_arithmetic_is_exact(target, order, form):
-    assert wrong_in_fractions(sm.generate(order, target, form, "stats"), target, order, form) == []
+    assert wrong_in_fractions(Module(order, form, target)) == []
+
+
+@pytest.mark.parametrize("options", [{"variables": 2}, {"unweighted": True}], ids=str)
+@pytest.mark.parametrize("target", PROCEDURAL)
+def test_pairs_and_unit_weights_are_exact(target, options):
+    assert wrong_in_fractions(Module(3, "stable", target, **options)) == []
+
+
+@pytest.mark.parametrize("options", [{}, {"variables": 2, "unweighted": True}], ids=str)
+@pytest.mark.parametrize("target", ["c", "rust"])
+def test_compensated_sums_are_exact(target, options):
+    assert wrong_in_fractions(Module(4, "stable", target, dtype="float32", **options)) == []
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -85,24 +132,47 @@ def test_the_printed_arithmetic_is_exact(target, order, form):
 @pytest.mark.parametrize("target", PYTHONS)
 def test_the_printed_python_is_right_on_symbols(target, order, form):
     rational, *symbols = field(f"v:{2 * order + 6}", QQ)
-    code = read_back(sm.generate(order, target, form, "stats"), target, rational)
-    assert wrong_operations(code, order, form, iter(symbols), points=2) == []
+    sample = [HEAVY, *range(2, len(symbols) + 1)]  # where the checks are decided
+
+    def size(value):
+        return value.numer(*sample) / value.denom(*sample) if hasattr(value, "numer") else value
+
+    module = Module(order, form, target)
+    code = read_back(
+        source_of(module), module, lambda q: rational(QQ(q.numerator, q.denominator)), size
+    )
+    assert wrong_operations(code, module, iter(symbols), points=2) == []
 
 
-@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("order", [4, 7])
+@pytest.mark.parametrize("target", [t for t in PROCEDURAL if t not in PYTHONS])
+def test_the_printed_readers_are_exact(target, order):
+    """0 and 10 with weights 5 and 5/4, about the centre 1. Each root here is a fraction."""
+    module, points = Module(order, "stable", target), [(0, Fraction(5, 1)), (10, Fraction(5, 4))]
+    code, n = read_back(source_of(module), module), Fraction(25, 4)
+    state = [n, 1, *(sum(w * (x - 1) ** k for x, w in points) for k in range(1, order + 1))]
+    assert [code.mean(state), code.var(state, 0), code.std(state, 0)] == [2, 16, 4]
+    assert code.var(state, 1) == 16 * n / (n - 1)
+    assert (code.skew(state, True), code.kurtosis(state, True)) == (Fraction(3, 2), Fraction(1, 4))
+    assert code.kurtosis(state, False) == (n - 1) / ((n - 2) * (n - 3)) * ((n + 1) / 4 + 6)
+
+
+@pytest.mark.parametrize("target", READABLE)
 def test_a_dropped_parenthesis_cannot_pass(target):
-    source = sm.generate(3, target, name="stats")
-    spoilt = re.sub(r"(\* |\\, )\((x - c|x - centre)\)", r"\1\2", source)
-    assert wrong_in_fractions(spoilt, target, 3, "stable") == ["push"]
+    module = Module(3, "stable", target)
+    pattern = r"(w(?:eight)? ?\* ?|w \\, |the_w \* )\((x ?- ?[^()]*(?:\(at_centre\))?)\)"
+    spoilt = re.sub(pattern, r"\1\2", source_of(module), count=0)
+    assert "push" in wrong_in_fractions(module, spoilt)
 
 
-@pytest.mark.parametrize("target", ["c", "fortran", "rust"])
+@pytest.mark.parametrize("target", ["c", "fortran", "rust", "java", "go"])
 def test_an_integer_division_cannot_pass(target):
-    source = sm.generate(3, target, "paper", "stats")
+    module = Module(3, "paper", target)
 
     def with_three_as(text):
-        changed = re.sub(r"3\.0(_dp)? \* m2", f"{text} * m2", source)
-        return wrong_in_fractions(changed, target, 3, "paper")
+        return wrong_in_fractions(
+            module, re.sub(r"\b3(\.0(_dp)?)? ?\*", f"{text} *", source_of(module))
+        )
 
     assert with_three_as("3.0 / 2.0 * 2.0") == []
     assert "merge" in with_three_as("3 / 2 * 2")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from sympy import Expr, S, Symbol
 
 from symmoments.codegen.printers.header import paragraph
-from symmoments.codegen.printers.infix import WIDTH, Printer, wrapped
+from symmoments.codegen.printers.infix import ATOM, WIDTH, Printer, wrapped
 from symmoments.formulas.definitions import W
 from symmoments.formulas.program import Assign, Call, Program, Record, Step, Total, unweighted
 
@@ -38,7 +38,8 @@ class PythonPrinter(Printer):
     def loop(self, program: Program) -> list[str]:
         lines = [f"{self.name(total)} = {self.number(0)}" for total in program.outputs]
         batch = ", ".join(batch_names(program))
-        lines.append(f"for {self.names(program.point)} in zip({batch}, strict=True):")
+        points = f"zip({batch}, strict=True)" if len(program.point) > 1 else batch
+        lines.append(f"for {self.names(program.point)} in {points}:")
         return lines + indented(self.steps(program.steps))
 
     def steps(self, steps: Iterable[Step]) -> list[str]:
@@ -98,7 +99,9 @@ class NumpyPrinter(PythonPrinter):
         return lines + self.steps(program.steps)
 
     def total(self, step: Total) -> str:
-        return "x.shape[-1]" if step.value == 1 else f"{self.expression(step.value)}.sum(axis=-1)"
+        return (
+            "x.shape[-1]" if step.value == 1 else f"{self.operand(step.value, ATOM)}.sum(axis=-1)"
+        )
 
 
 class NumbaPrinter(NumpyPrinter):

@@ -1,261 +1,282 @@
 """C99: one header, with no allocation, that also compiles as C++."""
 
-from collections.abc import Collection, Sequence
+import re
+import zlib
+from collections.abc import Sequence
 
-from sympy import Symbol
+from sympy import Expr, Symbol, fraction
 
-from symmoments.codegen.module import RULES, Module
-from symmoments.codegen.printers.infix import filled
-from symmoments.codegen.printers.procedures import FAST_MATH, ProcedurePrinter, Scope
-from symmoments.formulas.definitions import W
-from symmoments.formulas.program import Call, Program, Record
+from symmoments.codegen.module import Module
+from symmoments.codegen.operations import statements as s
+from symmoments.codegen.printers import procedures
+from symmoments.codegen.printers.header import paragraph
+from symmoments.codegen.printers.text import occurs
+from symmoments.formulas.program import Assign, Program
 
 RESERVED = """auto break case char const continue default do double else enum extern float for goto
 if inline int long register restrict return short signed sizeof static struct switch typedef union
 unsigned void volatile while"""
 
-EXAMPLE = """\
-Example:
-  ${name}_state s = {0}; double out[${NAME}_ORDER + 1];
-  ${name}_update(&s, xs, NULL, n);
-  ${name}_moments(&s, out);  // $results"""
-
 FILE = """\
 $header
-
 #ifndef $guard
 #define $guard
-
-#include <float.h>
-#include <math.h>
-#include <stddef.h>
-
-#ifdef __FAST_MATH__
+$$includes
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__)
 #warning "fast-math makes the moments inaccurate: compile this file without it"
 #endif
 
-#define ${NAME}_ORDER $order
-#define ${NAME}_STATE_SIZE $size
+$constants
 
-// What the functions return. After an error the state is as it was.
-typedef enum {
-    ${NAME}_OK = 0,
-    ${NAME}_BAD_WEIGHT,  // negative, infinite or NaN
-    ${NAME}_REMOVED_TOO_MUCH,
-    ${NAME}_NEGATIVE_VARIANCE
-} ${name}_status;
+$state
+$status
 
-// The doubles $fields. A zeroed state is empty. To save it, or to
-// reduce it over MPI, treat it as ${NAME}_STATE_SIZE doubles.
-typedef struct {
-    double v[${NAME}_STATE_SIZE];
-} ${name}_state;
+$helpers
 
-// Add the value x, with weight w.
-static inline ${name}_status ${name}_push(${name}_state *s, double x, double w);
+$methods
 
-// Add n values. With ws NULL, each has weight 1. This is much faster than pushing them.
-static inline ${name}_status ${name}_update(
-    ${name}_state *s, const double *xs, const double *ws, size_t n);
+$loops
 
-// Add the data of another state.
-static inline void ${name}_merge(${name}_state *into, const ${name}_state *other);
+$public
+#endif"""
 
-// Take out n values that were added before. Digits are lost if they dominated the state.
-static inline ${name}_status ${name}_remove(
-    ${name}_state *s, const double *xs, const double *ws, size_t n);
+STATE = "typedef struct { $real $all_fields; } ${name}_state;"
+ARRAY_STATE = """\
+typedef struct { $real v[${NAME}_STATE_SIZE]; } ${name}_state;
+enum { $places };"""
 
-// Write $results, where Mk is the weighted mean of (x - mean)^k.
-// All but the weight are NaN if there is no data.
-static inline void ${name}_moments(const ${name}_state *s, double out[$count]);
+LOOP = """\
+$doc
+static inline void $function($batch, size_t n, $centre, $real *out) {
+    $unit
+    $real $arrays;
+    size_t i = 0;
+    for (; n - i >= ${NAME}_LANES; i += ${NAME}_LANES) {
+        for (size_t lane = 0; lane < ${NAME}_LANES; lane++) {
+            $point
+        }
+    }
+    for (size_t lane = 0; lane < n - i; lane++) {
+        $point
+    }
+    $stores
+}"""
 
-// Set the state from $results, when the data is gone.
-static inline ${name}_status ${name}_from_moments(${name}_state *s, const double m[$count]);
+SYNTAX = procedures.SYNTAX | {
+    "none": "NULL",
+    "self": "s",
+    "number": "$real $a",
+    "flag": "int $a",
+    "batch": "const $real *$a",
+    "weights": "const $real *$a",
+    "state": "const ${name}_state *$a",
+    "m": "const $real m[$count]",
+    "NaN": "$nan",
+    "sqrt": "sqrt$suffix($a)",
+    "Variance": "${name}_var(s, $a)",
+    "Unfit": "!($a >= $zero && $a <= ${limits}_MAX)",
+    "Count": "($real)n",
+    "first": "$array[i]",
+    "current": "$array[i + lane]",
+    "constant": "const $real $target = $value;",
+    "total": "$target[lane] += $value;",
+    "short if": "if ($condition) $body",
+    "empty": "*s = ${name}_empty;",
+    "copy": "${name}_state $a = *s;",
+    "heavier": "${name}_state b = *other;\nif ($a < $b) { b = *s; *s = *other; }",
+    "blocks": """\
+for (size_t i = 0, length; (length = ${name}_next_block($weights_and_n)) > 0; i += length) {
+    $body
+}""",
+    "skip": "",
+    "batch block": "$a + i",
+    "weights block": "ws ? ws + i : NULL",
+    "sums": "$real $a[$length];\n$function($batch, length, $centre, $a);",
+    "loop": LOOP,
+    "start total": "",
+    "unit": "if (!ws) { $function($batch, n, $centre, out); return; }",
+    "example empty": "${name}_state s = {0};",
+    "example changes": "$function(&s, $arguments);",
+    "example reads": "$real v = $function(&s, $arguments);",
+}
 
-// ---- The implementation ----
-
+HELPERS = {
+    "${name}_empty": "static const ${name}_state ${name}_empty = $nothing;",
+    "${name}_are_weights": """\
+// To count vectorises, and to search does not.
+static inline int ${name}_are_weights(const $real *ws, size_t n) {
+    size_t good = 0;
+    for (size_t i = 0; i < n; i++) good += (size_t)((ws[i] >= $zero) & (ws[i] <= ${limits}_MAX));
+    return good == n;
+}""",
+    "${name}_next_block": """\
 #define ${NAME}_BLOCK_LENGTH $block  // values taken at a time
+
+$next_block""",
+    "${name}_sum_lanes": """\
 #define ${NAME}_LANES $lanes  // separate partial sums, for the compiler to vectorise
 
-static inline double ${name}_sum_lanes(double *t) {
+static inline $real ${name}_sum_lanes($real *t) {
     for (size_t half = ${NAME}_LANES / 2; half > 0; half /= 2) {
         for (size_t lane = 0; lane < half; lane++) t[lane] += t[half + lane];
     }
     return t[0];
+}""",
 }
 
-$proved
-
-static inline int ${name}_are_weights(const double *ws, size_t n) {
-    size_t good = 0;
-    for (size_t i = 0; i < n; i++) good += (size_t)((ws[i] >= 0.0) & (ws[i] <= DBL_MAX));
-    return good == n;
-}
-
+NEXT_BLOCK = """\
 // Move *i to the next value that has weight, and return the length of the block that starts there.
-static inline size_t ${name}_next_block(const double *ws, size_t n, size_t *i) {
-    while (ws && *i < n && ws[*i] <= 0.0) ++*i;
+static inline size_t ${name}_next_block(const $real *ws, size_t n, size_t *i) {
+    while (ws && *i < n && ws[*i] <= $zero) ++*i;
     return n - *i < ${NAME}_BLOCK_LENGTH ? n - *i : ${NAME}_BLOCK_LENGTH;
-}
-
-// Become empty, with this centre. To start from the first value keeps constant data exact.
-static inline void ${name}_start(${name}_state *s, double centre) {
-    for (size_t k = 0; k < ${NAME}_STATE_SIZE; k++) s->v[k] = 0.0;
-    s->v[1] = centre;
-}
-
-static inline ${name}_status ${name}_push(${name}_state *s, double x, double w) {
-    if (!(w >= 0.0 && w <= DBL_MAX)) return ${NAME}_BAD_WEIGHT;
-    if (w <= 0.0) return ${NAME}_OK;
-    if (s->v[0] <= 0.0) ${name}_start(s, x);
-    ${name}_proved_push(s->v, x, w, s->v);
-    return ${NAME}_OK;
-}
-
-static inline ${name}_status ${name}_update(
-    ${name}_state *s, const double *xs, const double *ws, size_t n) {
-    if (ws && !${name}_are_weights(ws, n)) return ${NAME}_BAD_WEIGHT;
-    for (size_t i = 0, length; (length = ${name}_next_block(ws, n, &i)) > 0; i += length) {
-        if (s->v[0] <= 0.0) ${name}_start(s, xs[i]);
-        ${name}_proved_update(xs + i, ws ? ws + i : NULL, length, s->v, s->v);
-    }
-    return ${NAME}_OK;
-}
-
-static inline void ${name}_merge(${name}_state *into, const ${name}_state *other) {
-    // The new mean is most accurate as a correction to that of the heavier side.
-    const ${name}_state *heavy = into->v[0] < other->v[0] ? other : into;
-    const ${name}_state *light = heavy == into ? other : into;
-    if (light->v[0] <= 0.0) {
-        *into = *heavy;
-    } else {
-        ${name}_proved_merge(heavy->v, light->v, into->v);
-    }
-}
-
-static inline ${name}_status ${name}_remove(
-    ${name}_state *s, const double *xs, const double *ws, size_t n) {
-    const double rounding = $empty_share * s->v[0];  // a smaller remainder is no weight at all
-    double left = s->v[0], sums[2];
-    if (ws && !${name}_are_weights(ws, n)) return ${NAME}_BAD_WEIGHT;
-    for (size_t i = 0, length; (length = ${name}_next_block(ws, n, &i)) > 0; i += length) {
-        ${name}_proved_first_sums(xs + i, ws ? ws + i : NULL, length, s->v[1], sums);
-        left -= sums[0];
-    }
-    if (left < -rounding) return ${NAME}_REMOVED_TOO_MUCH;
-    if (left <= rounding) {
-        ${name}_start(s, 0.0);
-        return ${NAME}_OK;
-    }
-    for (size_t i = 0, length; (length = ${name}_next_block(ws, n, &i)) > 0; i += length) {
-        ${name}_proved_remove(xs + i, ws ? ws + i : NULL, length, s->v, s->v);
-    }
-    return ${NAME}_OK;
-}
-
-static inline void ${name}_moments(const ${name}_state *s, double out[$count]) {
-    if (s->v[0] <= 0.0) {
-        out[0] = 0.0;
-        for (size_t k = 1; k <= ${NAME}_ORDER; k++) out[k] = (double)NAN;
-    } else {
-        ${name}_proved_moments(s->v, out);
-    }
-}
-
-static inline ${name}_status ${name}_from_moments(${name}_state *s, const double m[$count]) {
-    if (!${name}_are_weights(m, 1)) return ${NAME}_BAD_WEIGHT;
-    if (m[2] < 0.0) return ${NAME}_NEGATIVE_VARIANCE;
-    if (m[0] <= 0.0) {
-        ${name}_start(s, 0.0);
-    } else {
-        $from_moments
-    }
-    return ${NAME}_OK;
-}
-
-#endif  // $guard
-"""
-
-FUNCTION = """\
-$head
-    $body
+}"""
+NEXT_UNIT_BLOCK = """\
+static inline size_t ${name}_next_block(size_t left) {
+    return left < ${NAME}_BLOCK_LENGTH ? left : ${NAME}_BLOCK_LENGTH;
 }"""
 
-LOOP = """\
-$start
-size_t i = 0;
-for (; n - i >= $LANES; i += $LANES) {
-    for (size_t lane = 0; lane < $LANES; lane++) {
-        $point
-    }
-}
-for (size_t lane = 0; lane < n - i; lane++) {
-    $point
-}"""
+CODES = ("bad_weight", "removed_too_much", "negative_variance")
 
 
-class CPrinter(ProcedurePrinter):
-    CONSTANT, VARIABLE = "const double ", "double "
+class CPrinter(procedures.ProcedurePrinter):
+    SYNTAX, HELPERS, LANES = SYNTAX, HELPERS, procedures.LANES
+    has_constructors = False
 
-    def function(self, program: Program) -> str:
-        return f"{self.module.identifier}_{super().function(program)}"
+    def framed(self, procedure: s.Procedure, doc: list[str], body: list[str]) -> str:
+        name, reads = self.module.identifier, procedure.kind == "reads"
+        parameters = [f"{'const ' * reads}{name}_state *s", *self.parameters(procedure.parameters)]
+        parameters += ["size_t n"] * ("xs" in procedure.parameters)
+        result = "$real" if reads else "void"
+        if procedure.name == "moments":
+            result, parameters = "void", [*parameters, "$real out[$count]"]
+            body = body[:-1]
+        elif self.can_fail(procedure):
+            result, body = f"{name}_status", [*body, self.leave()]
+        head = f"static inline {result} {self.function(procedure.name)}({', '.join(parameters)}) {{"
+        # The new weight and centre are stored together.
+        text = re.sub(r"(?m)^( *s->\S+ = total;)\n *(s->\S+ = \w+;)", r"\1 \2", "\n".join(body))
+        return self.fill(f"$doc\n{head}\n    $body\n}}", doc=doc, body=text)
 
-    def framed(self, program: Program, body: list[str], scope: Scope) -> str:
-        parameters = [f"const double *{symbol}s" for symbol in program.batch]
-        parameters += ["size_t n"] if program.batch else []
-        for item in program.inputs:
-            kind = "const double *" if isinstance(item, Record) else "double "
-            parameters.append(kind + item.name)
-        if program.callees:
-            body = [f"double result[{max(len(c.outputs) for c in program.callees)}];", *body]
-        for k, symbol in enumerate(program.outputs):
-            value = f"{self.module.identifier}_sum_lanes({symbol})" if program.point else symbol
-            body.append(f"out[{k}] = {value};")
-        head = f"static inline void {self.function(program)}("
-        listed = f"{', '.join(parameters)}, double *out) {{"
-        gap = "" if len(self.broken(head + listed)) == 1 else "\n    "
-        return filled(FUNCTION, head=head + gap + listed, body=body)
+    def can_fail(self, procedure: s.Procedure) -> bool:
+        return any(rule.code in CODES for rule in procedure.rules)
 
-    def loop(self, program: Program, point: list[str]) -> list[str]:
-        lanes, centre = f"{self.module.identifier.upper()}_LANES", self.names(program.symbols)
-        start = [f"double {total}[{lanes}] = {{0.0}};" for total in program.outputs]
-        read = ["const double x = xs[i + lane];"]
-        if W in program.point:
-            unit = f"    {self.function(program)}_unit(xs, n, {centre}, out);"
-            start = ["if (!ws) {", unit, "    return;", "}", *start]
-            read = [
-                "const double w = ws[i + lane], value = xs[i + lane];",
-                f"const double x = w > 0.0 ? value : {centre};  // drops a NaN of weight zero",
-            ]
-        return filled(LOOP, start=start, point=read + point, LANES=lanes).split("\n")
+    def arguments(self, procedure: s.Procedure) -> list[str]:
+        return [*procedure.parameters, *["n"] * ("xs" in procedure.parameters)]
 
-    def call(self, step: Call, needed: Collection[Symbol], scope: Scope) -> list[str]:
-        arguments = ("xs, ws, n, " if step.program.batch else "") + self.names(step.arguments)
-        call = f"{self.function(step.program)}({arguments}, result);"
-        return [call, *self.unpacked(step.targets, "result", needed, scope)]
+    def loop_words(self, program: Program, point: list[s.Statement]) -> dict[str, object]:
+        total = self.function("sum_lanes")
+        return {
+            "arrays": ", ".join(
+                self.fill(f"{t}[${{NAME}}_LANES] = {{0}}") for t in program.outputs
+            ),
+            "stores": [f"out[{k}] = {total}({t});" for k, t in enumerate(program.outputs)],
+        }
 
-    def unpacked(
-        self, targets: Sequence[Symbol], array: str, needed: Collection[Symbol], scope: Scope
-    ) -> list[str]:
-        return [
-            f"{self.declaration([symbol], scope)}{symbol} = {array}[{k}];"
-            for k, symbol in enumerate(targets)
-            if symbol in needed
-        ]
+    def conditional(self, condition: Expr, body: list[str]) -> str:
+        short = f"if ({self.expression(condition)}) {{ {' '.join(body)} }}"
+        return (
+            short if len(body) == 2 and len(short) <= 92 else super().conditional(condition, body)
+        )
+
+    def statement(self, statement: s.Statement, declared: set[Symbol]) -> str:
+        if isinstance(statement, s.Refuse) and statement.rule.code not in CODES:
+            return ""  # a pointer has no length
+        if isinstance(statement, s.If) and statement.condition.func == s.Given:
+            return self.fill("if (ws && !${name}_are_weights(ws, n)) return ${NAME}_BAD_WEIGHT;")
+        return super().statement(statement, declared)
+
+    def assignment(self, step: Assign, declared: set[Symbol], rest: Sequence[s.Statement]) -> str:
+        """A push waits for the last one's centre, and need not wait for a division as well. But
+        the reciprocal of a tiny weight overflows."""
+        if self.current.name != "push" or not step.target.name.startswith("new_centre"):
+            return super().assignment(step, declared, rest)
+        move, centre = sorted(step.value.args, key=lambda term: bool(term.is_Symbol))
+        first, total = fraction(move)
+        if not total.is_Symbol:
+            return super().assignment(step, declared, rest)
+        offset = step.target.name.replace("new_centre", "offset")
+        quotient = f"{total} > DBL_MIN ? {offset} * (1.0 / {total}) : {offset} / {total}"
+        values = {
+            offset: self.expression(first),
+            self.name(step.target): f"{self.name(centre)} + ({quotient})",
+        }
+        return "\n".join(
+            self.say("constant", target=key, value=text) for key, text in values.items()
+        )
+
+    def cased(self, name: str) -> str:
+        return name.replace("new_centre", "mean")
+
+    def refusal(self, refuse: s.Refuse) -> str:
+        return self.fill(f"return ${{NAME}}_{refuse.rule.code.upper()};")
+
+    def results(self, values: Sequence[Expr]) -> str:
+        if len(values) == 1:
+            return super().results(values)
+        stores = [f"out[{k}] = {self.expression(value)};" for k, value in enumerate(values)]
+        if s.NAN in values:
+            stores[1:] = [self.fill("for (int k = 1; k < $count; k++) out[k] = $nan;")]
+        return "\n".join([*stores, "return;"])
+
+    def leave(self) -> str:
+        return self.fill("return ${NAME}_OK;") if self.can_fail(self.current) else "return;"
+
+    def applied(self, function: str, holder: str, arguments: str) -> str:
+        state = "s" if holder == "state" else f"&{holder}"
+        return f"{function}({', '.join(filter(None, [state, arguments]))});"
+
+    def function(self, name: str, private: bool = False) -> str:
+        return f"{self.module.identifier}_{name}"
+
+    def field(self, holder: str, name: str) -> str:
+        place = self.fill(f"v[${{NAME}}_{name.upper()}]") if self.module.is_default else name
+        return f"s->{place}" if holder == "state" else f"{holder}.{place}"
+
+    def number(self, value: int) -> str:
+        return self.decimal(f"{value}.0")
+
+    def decimal(self, text: str) -> str:
+        return text + "f" * self.module.is_compensated
 
 
 def source(module: Module) -> str:
-    name, count = module.identifier, module.order + 1
-    printer = CPrinter(module)
-    spread = ", ".join(f"m[{k}]" for k in range(count))
-    return printer.file(
-        FILE,
-        EXAMPLE,
-        RULES,
-        FAST_MATH.format(flags="-ffast-math, -Ofast, /fp:fast"),
-        NAME=name.upper(),
-        # Two different headers of one name must clash, and not hide each other.
-        guard=f"{name}_{module.form}_{module.order}_H".upper(),
-        count=count,
-        from_moments=printer.broken(f"{name}_proved_from_moments({spread}, s->v);"),
+    printer, single = CPrinter(module), module.is_compensated
+    real, suffix, limits = ("float", "f", "FLT") if single else ("double", "", "DBL")
+    name, hosted = module.identifier.upper(), printer.has_root
+    zeros = "{{0.0}}" if module.is_default else f"{{{', '.join('0' * len(module.fields))}}}"
+    printer.words |= {"real": real, "suffix": suffix, "limits": limits, "nothing": zeros}
+    printer.words["nan"] = "(double)" * (not single) + "NAN" if hosted else f"{name}_NAN"
+    codes = [code for code in CODES if any(rule.code == code for rule in printer.contents.rules)]
+    values = [f"{name}_{code.upper()}" for code in ("ok", *codes)]
+    constants = [
+        f"#define {name}_ORDER {module.order}",
+        f"#define {name}_STATE_SIZE {len(module.fields)}",
+    ]
+    # Two different headers of one name must clash, and not hide each other.
+    variant = "" if module.is_default else f"_{zlib.crc32(repr(module).encode()) % 0x10000:04X}"
+    state = printer.fill(
+        ARRAY_STATE if module.is_default else STATE,
+        places=", ".join(f"{name}_{field.upper()}" for field in module.fields),
     )
+    text = printer.file(
+        FILE,
+        next_block=printer.fill(NEXT_UNIT_BLOCK if module.unweighted else NEXT_BLOCK),
+        weights_and_n="n - i" if module.unweighted else "ws, n, &i",
+        guard=f"{name}_{module.form.upper()}_{module.order}{variant}_H",
+        constants=constants if {"moments", "from_moments"}.intersection(module.chosen) else [],
+        state=[
+            *printer.comment(paragraph(f"{printer.about_state()} All zero is empty.")),
+            *state.split("\n"),
+        ],
+        status=[f"typedef enum {{ {', '.join(values)} }} {module.identifier}_status;"]
+        * bool(codes),
+    )
+    # Without a root there is no need of <math.h>, which a freestanding compiler lacks.
+    nan = f"-({limits}_MAX * {printer.number(2)} * {printer.number(0)})"
+    includes = {
+        "#include <float.h>\n": f"{limits}_M" in text or occurs(f"{name}_NAN", text),
+        "#include <math.h>\n": hosted,
+        "#include <stddef.h>\n": occurs("size_t", text),
+        f"#define {name}_NAN ({nan})  // with no need of <math.h>\n": occurs(f"{name}_NAN", text),
+    }
+    return text.replace("$includes\n", "".join(line for line, wanted in includes.items() if wanted))

@@ -1,342 +1,320 @@
 """Fortran 2008: one module. Its state has the layout of the C target's."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
-from sympy import Symbol
+from sympy import Expr, Symbol
 
-from symmoments.codegen.module import RULES, Module
-from symmoments.codegen.printers.infix import filled
-from symmoments.codegen.printers.procedures import FAST_MATH, ProcedurePrinter, Scope
+from symmoments.codegen.module import Module
+from symmoments.codegen.operations import statements as s
+from symmoments.codegen.printers import procedures
 from symmoments.formulas.definitions import W
-from symmoments.formulas.program import Assign, Call, Program, Record, Total
+from symmoments.formulas.program import Assign, Program, unweighted
 
 # Fortran has no reserved words, but a module cannot share a name with what it declares or calls.
-RESERVED = """block_length count dp empty_share ieee_arithmetic ieee_is_finite ieee_is_nan
-ieee_quiet_nan ieee_value int64 iso_c_binding iso_fortran_env lanes merge min mod next_block present
-proved proved_first_sums proved_first_sums_unit proved_from_moments proved_merge proved_moments
-proved_power_sums proved_power_sums_unit proved_push proved_remove proved_shift proved_update real
-refusal refused size start sum"""
+RESERVED = """block_length count dp ieee_arithmetic ieee_is_finite ieee_quiet_nan ieee_value int64
+iso_c_binding iso_fortran_env lanes merge min mod present proved_first_sums proved_first_sums_unit
+proved_power_sums proved_power_sums_unit proved_shift real refused size sqrt sum unfit"""
 
-EXAMPLE = """\
-Example, after `use $name`:
-  type(${name}_state) :: s
-  call ${name}_update(s, xs)
-  print *, ${name}_moments(s)  ! $results"""
+FAST_MATH = "Do not compile it with fast-math (-Ofast, or Intel's default): that loses the digits."
 
 FILE = """\
 $header
 
 module $name
-    use, intrinsic :: ieee_arithmetic, only: ieee_is_finite, ieee_is_nan, ieee_quiet_nan, ieee_value
+    use, intrinsic :: ieee_arithmetic, only: ieee_is_finite, ieee_quiet_nan, ieee_value
     use, intrinsic :: iso_c_binding, only: dp => c_double
     use, intrinsic :: iso_fortran_env, only: int64
     implicit none
     private
-    public :: ${name}_push, ${name}_update
-    public :: ${name}_merge, ${name}_remove
-    public :: ${name}_moments, ${name}_from_moments
+    $exports
 
     integer, parameter, public :: ${name}_order = $order
     integer, parameter, public :: ${name}_state_size = $size
 
-    ! The optional argument stat is set to 0, or to one of these, and the state is then as it was.
-    ! Without stat, an error stops the program.
-    integer, parameter, public :: ${name}_bad_weight = 1  ! negative, infinite or NaN
-    integer, parameter, public :: ${name}_removed_too_much = 2
-    integer, parameter, public :: ${name}_negative_variance = 3
-    integer, parameter, public :: ${name}_unequal_sizes = 4
+    $codes
 
-    !> The doubles $fields. A new state is empty. To save it, or to
-    !> reduce it over MPI, use its array v.
+    !> $about
+    !> A new state is empty.
     type, bind(c), public :: ${name}_state
-        real(dp) :: v(${name}_state_size) = 0.0_dp
+        real(dp) :: $components
     end type ${name}_state
-
-    integer, parameter :: block_length = $block  ! values taken at a time
-    integer, parameter :: lanes = $lanes  ! separate partial sums, for the compiler to vectorise
-    real(dp), parameter :: empty_share = ${empty_share}_dp  ! a smaller remainder is rounding
+    $constants
 
 contains
 
-    !> Add the value x, with weight w, or 1.
-    subroutine ${name}_push(s, x, w, stat)
-        type(${name}_state), intent(inout) :: s
-        real(dp), intent(in) :: x
-        real(dp), intent(in), optional :: w
-        integer, intent(out), optional :: stat
-        real(dp) :: weight
+    $public
 
-        weight = 1.0_dp
-        if (present(w)) weight = w
-        if (refused(refusal([x], [weight]), stat)) return
-        if (weight <= 0.0_dp) return
-        call start(s, x)
-        s%v = proved_push(s%v, x, weight)
-    end subroutine ${name}_push
+    $methods
 
-    !> Add a batch of values, with optional weights. This is much faster than pushing them.
-    subroutine ${name}_update(s, xs, ws, stat)
-        type(${name}_state), intent(inout) :: s
-        real(dp), intent(in) :: xs(:)
-        real(dp), intent(in), optional :: ws(:)
-        integer, intent(out), optional :: stat
-        integer(int64) :: first, last
+    $loops
 
-        if (refused(refusal(xs, ws), stat)) return
-        last = 0
-        do
-            call next_block(xs, ws, first, last)
-            if (first > last) exit
-            call start(s, xs(first))
-            if (present(ws)) then
-                s%v = proved_update(s%v, xs(first:last), ws(first:last))
-            else
-                s%v = proved_update(s%v, xs(first:last))
-            end if
-        end do
-    end subroutine ${name}_update
+    $helpers
 
-    !> Add the data of another state. Arrays of states merge element by element.
-    elemental subroutine ${name}_merge(into, other)
-        type(${name}_state), intent(inout) :: into
-        type(${name}_state), intent(in) :: other
+end module $name"""
 
-        ! The new mean is most accurate as a correction to that of the heavier side.
-        if (other%v(1) <= 0.0_dp) return
-        if (into%v(1) <= 0.0_dp) then
-            into = other
-        else if (into%v(1) < other%v(1)) then
-            into%v = proved_merge(other%v, into%v)
-        else
-            into%v = proved_merge(into%v, other%v)
-        end if
-    end subroutine ${name}_merge
+ABOUT_CODES = """\
+! The optional argument stat is set to 0, or to one of these, and the state is then as it was.
+! Without stat, an error stops the program."""
 
-    !> Take out values that were added before. Digits are lost if they dominated the state.
-    subroutine ${name}_remove(s, xs, ws, stat)
-        type(${name}_state), intent(inout) :: s
-        real(dp), intent(in) :: xs(:)
-        real(dp), intent(in), optional :: ws(:)
-        integer, intent(out), optional :: stat
-        integer(int64) :: first, last, n
-        real(dp) :: left
-
-        if (refused(refusal(xs, ws), stat)) return
-        n = size(xs, kind=int64)
-        left = s%v(1) - real(n, dp)
-        if (present(ws)) then
-            left = s%v(1)
-            do first = 1, n, block_length
-                left = left - sum(ws(first:min(first + block_length - 1, n)))
-            end do
-        end if
-        if (left < -empty_share * s%v(1)) then
-            if (refused(${name}_removed_too_much, stat)) return
-        else if (left <= empty_share * s%v(1)) then
-            s%v = 0.0_dp
-            return
-        end if
-        last = 0
-        do
-            call next_block(xs, ws, first, last)
-            if (first > last) exit
-            if (present(ws)) then
-                s%v = proved_remove(s%v, xs(first:last), ws(first:last))
-            else
-                s%v = proved_remove(s%v, xs(first:last))
-            end if
-        end do
-    end subroutine ${name}_remove
-
-    !> The array $results, where Mk is the weighted mean of (x - mean)**k.
-    !> Assign it to m(0:$order), and m(k) is Mk. All but the weight are NaN if there is no data.
-    pure function ${name}_moments(s) result(m)
-        type(${name}_state), intent(in) :: s
-        real(dp) :: m(0:$order)
-
-        if (s%v(1) <= 0.0_dp) then
-            m(0) = 0.0_dp
-            m(1:) = ieee_value(0.0_dp, ieee_quiet_nan)
-        else
-            m = proved_moments(s%v)
-        end if
-    end function ${name}_moments
-
-    !> Set the state from $results, when the data is gone.
-    subroutine ${name}_from_moments(s, m, stat)
-        type(${name}_state), intent(inout) :: s
-        real(dp), intent(in) :: m(0:)
-        integer, intent(out), optional :: stat
-
-        if (refused(merge(0, ${name}_unequal_sizes, size(m) == $count), stat)) return
-        if (refused(refusal(m(1:1), m(0:0)), stat)) return
-        if (.not. ieee_is_nan(m(2))) then
-            if (refused(merge(${name}_negative_variance, 0, m(2) < 0.0_dp), stat)) return
-        end if
-        s%v = 0.0_dp
-        if (m(0) <= 0.0_dp) return
-        $from_moments
-    end subroutine ${name}_from_moments
-
-    ! What is wrong with a batch, or 0. To count vectorises, and to search does not.
-    pure integer function refusal(xs, ws)
-        real(dp), intent(in) :: xs(:)
-        real(dp), intent(in), optional :: ws(:)
-
-        refusal = 0
-        if (.not. present(ws)) return
-        if (size(ws, kind=int64) /= size(xs, kind=int64)) then
-            refusal = ${name}_unequal_sizes
-        else if (count(.not. ieee_is_finite(ws), kind=int64) > 0) then
-            refusal = ${name}_bad_weight
-        else if (count(ws < 0.0_dp, kind=int64) > 0) then
-            refusal = ${name}_bad_weight
-        end if
-    end function refusal
-
-    ! Whether code is an error. It is reported through stat, or else stops the program.
-    logical function refused(code, stat)
-        integer, intent(in) :: code
-        integer, intent(out), optional :: stat
-
-        refused = code /= 0
-        if (present(stat)) then
-            stat = code
-        else if (code == ${name}_bad_weight) then
-            error stop "$name: a weight must be finite and not negative"
-        else if (code == ${name}_removed_too_much) then
-            error stop "$name: cannot remove more weight than the state holds"
-        else if (code == ${name}_negative_variance) then
-            error stop "$name: a variance cannot be negative"
-        else if (code == ${name}_unequal_sizes) then
-            error stop "$name: need a weight for each value, or $count moments"
-        end if
-    end function refused
-
-    ! The block after the one that ended at last. It starts at a value that has weight.
-    pure subroutine next_block(xs, ws, first, last)
-        real(dp), intent(in) :: xs(:)
-        real(dp), intent(in), optional :: ws(:)
-        integer(int64), intent(out) :: first
-        integer(int64), intent(inout) :: last
-
-        do first = last + 1, size(xs, kind=int64)
-            if (.not. present(ws)) exit
-            if (ws(first) > 0.0_dp) exit
-        end do
-        last = min(first + block_length - 1, size(xs, kind=int64))
-    end subroutine next_block
-
-    ! An empty state takes its first value as its centre, which keeps constant data exact.
-    pure subroutine start(s, x)
-        type(${name}_state), intent(inout) :: s
-        real(dp), intent(in) :: x
-
-        if (s%v(1) <= 0.0_dp) then
-            s%v = 0.0_dp
-            s%v(2) = x
-        end if
-    end subroutine start
-
-    $proved
-
-end module $name
-"""
-
-FUNCTION = """\
-pure function $function($parameters) result(out)
-    $declarations
-
-    $body
-end function $function"""
+# Each code has a number, a name and a message, which cannot show a value.
+CODES = {
+    "bad_weight": (1, "bad_weight", "a weight must be finite and not negative"),
+    "removed_too_much": (2, "removed_too_much", "cannot remove more weight than the state holds"),
+    "negative_variance": (3, "negative_variance", "a variance cannot be negative"),
+    "unequal_lengths": (4, "unequal_sizes", "need arrays of one size, or $count moments"),
+}
 
 LOOP = """\
-$start
-whole = size(xs) - mod(size(xs), lanes)
-do i = 0, whole - lanes, lanes
-    do lane = 1, lanes
+$doc
+pure function $function($arguments) result(sums)
+    real(dp), intent(in), contiguous :: $arrays
+    real(dp), value :: $centres
+    real(dp) :: $variables
+    real(dp), dimension(lanes) :: $totals
+    integer :: i, lane, whole
+
+    $start
+    whole = size(xs) - mod(size(xs), lanes)
+    do i = 0, whole - lanes, lanes
+        do lane = 1, lanes
+            $point
+        end do
+    end do
+    i = whole
+    do lane = 1, size(xs) - whole
         $point
     end do
-end do
-i = whole
-do lane = 1, size(xs) - whole
-    $point
-end do"""
+    sums = [$sums]
+end function $function"""
+
+SYNTAX = procedures.SYNTAX | {
+    "comment": "!",
+    "doc": "!>",
+    "continuation": " &",
+    "none": "none",
+    "1": "1.0_dp",
+    "0": "0.0_dp",
+    "true": ".true.",
+    "self": "s",
+    "number": "real(dp), intent(in)$optional :: $a",
+    "flag": "logical, intent(in)$optional :: $a",
+    "batch": "real(dp), intent(in) :: $a(:)",
+    "weights": "real(dp), intent(in), optional :: $a(:)",
+    "state": "type(${name}_state), intent(in) :: $a",
+    "m": "real(dp), intent(in) :: m(0:)",
+    "NaN": "ieee_value(0.0_dp, ieee_quiet_nan)",
+    "sqrt": "sqrt($a)",
+    "Variance": "${name}_var(s, $a)",
+    "Differ": "$a /= $b",
+    "Both": "$a .and. $b",
+    "Either": "$a .or. $b",
+    "Unfit": "unfit($a)",
+    "Given": "present($a)",
+    "Length": "size($a, kind=int64)",
+    "Count": "real(size($a, kind=int64), dp)",
+    "field": "$holder%$field",
+    "element": "$array($index)",
+    "first": "$array(start)",
+    "current": "$array(i + lane)",
+    **dict.fromkeys(["variable", "constant", "assign"], "$target = $value"),
+    "combine": "",
+    "total": "$target(lane) = $target(lane) + $value",
+    "if": "if ($condition) then\n    $body\nend if",
+    "short if": "if ($condition) $body",
+    "return": "answer = $value\nreturn",
+    "leave": "return",
+    "apply": "call $function($holder, $arguments)",
+    "empty": "s = ${name}_state()",
+    "copy": "$a = s",
+    "heavier": "b = other\nif ($a < $b) then\n    b = into\n    into = other\nend if",
+    "blocks": """\
+last = 0
+do while (last < size(xs, kind=int64))
+    start = last + 1
+    $skip
+    last = min(last + block_length, size(xs, kind=int64))
+    $body
+end do""",
+    "skip": """\
+if (present(ws)) then
+    if (ws(start) <= 0.0_dp) then
+        last = start
+        cycle
+    end if
+end if""",
+    **dict.fromkeys(["batch block", "weights block"], "$a(start:last)"),
+    "sums": "$a = $function($batch, $centre)",
+    "loop": LOOP,
+    "unit": "",
+    "start total": "$a = 0.0_dp",
+    "example empty": "use $name\ntype(${name}_state) :: s",
+    "example changes": "call $function(s, $arguments)",
+    "example reads": "v = $function(s, $arguments)",
+}
+
+HELPERS = {
+    "unfit": """\
+! Whether this is no weight. A NaN is never compared, as that could trap.
+elemental logical function unfit(w)
+    real(dp), intent(in) :: w
+
+    unfit = merge(w, -1.0_dp, ieee_is_finite(w)) < 0.0_dp
+end function unfit""",
+    "refused": """\
+! Whether a rule is broken. That is reported through stat, or else stops the program.
+logical function refused(broken, code, stat)
+    logical, intent(in) :: broken
+    integer, intent(in) :: code
+    integer, intent(out), optional :: stat
+
+    refused = broken
+    if (present(stat)) then
+        stat = merge(code, 0, broken)
+    else if (broken) then
+        select case (code)
+        $stops
+        end select
+    end if
+end function refused""",
+}
 
 
-class FortranPrinter(ProcedurePrinter):
-    COMMENT, CONTINUATION = "!", " &"
+class FortranPrinter(procedures.ProcedurePrinter):
+    SYNTAX, HELPERS, LANES = SYNTAX, HELPERS, procedures.LANES
+    has_constructors = False
+
+    def framed(self, procedure: s.Procedure, doc: list[str], body: list[str]) -> str:
+        own, names, reads = self.holder("state"), procedure.parameters, procedure.kind == "reads"
+        function = self.function(procedure.name, procedure.kind == "helper")
+        head = [self.fill(f"type(${{name}}_state), intent({'in' if reads else 'inout'}) :: {own}")]
+        for name in names:
+            optional = ", optional" * (name in s.DEFAULTS)
+            head.append(self.say(s.KINDS.get(name, "number"), a=name, optional=optional))
+        start = ["if (present(stat)) stat = 0"] * ("xs" in names and bool(procedure.rules))
+        head += ["integer, intent(out), optional :: stat"] * bool(procedure.rules)
+        for name in (name for name in names if self.cased(name) != name):
+            head.append(f"{'logical' if name == 'bias' else 'real(dp)'} :: {self.cased(name)}")
+            start += [f"{self.cased(name)} = {self.say(s.DEFAULTS[name])}"]
+            start += [f"if (present({name})) {self.cased(name)} = {name}"]
+        unit, result = "subroutine", ""
+        if reads:
+            unit, result, body = "function", " result(answer)", body[:-1]
+            head.append(
+                self.fill(f"real(dp) :: answer{'(0:$last)' * (procedure.name == 'moments')}")
+            )
+        quality = "" if procedure.rules else "elemental " if procedure.name == "merge" else "pure "
+        arguments = ", ".join([own, *names, *["stat"] * bool(procedure.rules)])
+        lines = [*head, *self._declarations(procedure.body), "", *start, *body]
+        first = f"{quality}{unit} {function}({arguments}){result}"
+        return self.fill(f"$doc\n{first}\n    $body\nend {unit} {function}", doc=doc, body=lines)
+
+    def _declarations(self, body: Sequence[s.Statement]) -> list[str]:
+        every = list(s.walk(body))
+        arrays = [
+            f"{a.target}(0:{len(a.program.outputs) - 1})" for a in every if isinstance(a, s.Sums)
+        ]
+        copies = [getattr(a, "target", "b") for a in every if isinstance(a, s.Copy | s.Heavier)]
+        groups = {
+            "real(dp)": [*_variables(every), *dict.fromkeys(arrays)],
+            self.fill("type(${name}_state)"): copies,
+            "integer(int64)": ["start", "last"] * bool(arrays),
+        }
+        return [f"{kind} :: {', '.join(names)}" for kind, names in groups.items() if names]
+
+    def parameters(self, names: Iterable[str]) -> list[str]:
+        return list(names)
+
+    def loop_words(self, program: Program, point: list[s.Statement]) -> dict[str, object]:
+        return {
+            "arguments": ", ".join(
+                [*(f"{x}s" for x in program.point), self.names(program.symbols)]
+            ),
+            "arrays": ", ".join(f"{x}s(:)" for x in program.point),
+            "centres": self.names(program.symbols),
+            "variables": ", ".join([f"sums({len(program.outputs)})", *_variables(point)]),
+            "sums": ", ".join(f"sum({total})" for total in program.outputs),
+        }
+
+    def statement(self, statement: s.Statement, declared: set[Symbol]) -> str:
+        if isinstance(statement, s.EachWeight):  # To count vectorises, and to search does not.
+            return self._refused("count(unfit(ws), kind=int64) > 0", "bad_weight")
+        if isinstance(statement, s.Refuse):
+            return self._refused(self.expression(statement.condition), statement.rule.code)
+        return super().statement(statement, declared)
+
+    def _refused(self, condition: str, code: str) -> str:
+        return f"if (refused({condition}, {self.function(CODES[code][1])}, stat)) return"
+
+    def sums(self, sums: s.Sums) -> str:
+        """An absent array has no sections, so each call is written twice."""
+        if W not in sums.program.point:
+            return super().sums(sums)
+        unit = super().sums(replace(sums, program=unweighted(sums.program)))
+        return f"if (present(ws)) then\n    {super().sums(sums)}\nelse\n    {unit}\nend if"
+
+    def results(self, values: Sequence[Expr]) -> str:
+        if len(values) > 1 and s.NAN in values:
+            return f"answer = {self.say('NaN')}\nanswer(0) = 0.0_dp\nreturn"
+        text = self.listed(values)
+        return self.say("return", value=text if len(values) == 1 else f"[{text}]")
+
+    def cased(self, name: str) -> str:
+        """An optional argument cannot be set, so its value has another name."""
+        return (
+            f"the_{name}"
+            if name in self.current.parameters and name in ("w", "ddof", "bias")
+            else name
+        )
+
+    def function(self, name: str, private: bool = False) -> str:
+        return f"{'proved' if private else self.module.identifier}_{name}"
+
+    def holder(self, name: str) -> str:
+        return "into" if (name, self.current.name) == ("state", "merge") else super().holder(name)
+
+    def field(self, holder: str, name: str) -> str:
+        return super().field(holder, f"v(at_{name})" if self.module.is_default else name)
 
     def number(self, value: int) -> str:
         return f"{value}.0_dp"
 
-    def framed(self, program: Program, body: list[str], scope: Scope) -> str:
-        parameters = [item.name for item in program.inputs] + [f"{s}s" for s in program.batch]
-        results = [f"sum({symbol})" if program.point else symbol.name for symbol in program.outputs]
-        return filled(
-            FUNCTION,
-            function=self.function(program),
-            parameters=", ".join(parameters),
-            declarations=self._declarations(program, scope),
-            body=[*body, f"out = [{', '.join(results)}]"],
-        )
-
-    def _declarations(self, program: Program, scope: Scope) -> list[str]:
-        records = [item for item in program.inputs if isinstance(item, Record)]
-        totals = program.outputs if program.point else ()
-        own = [s for s in (*program.point, *scope.variables) if s not in (*program.inputs, *totals)]
-        own = [s for s in own if s in scope.read]
-        longest = max((len(callee.outputs) for callee in program.callees), default=0)
-        groups = {
-            "real(dp), intent(in)": [f"{item.name}({len(item.fields)})" for item in records],
-            "real(dp), value": [item.name for item in program.inputs if item not in records],
-            "real(dp), intent(in), contiguous": ["xs(:)"] if program.batch else [],
-            "real(dp), intent(in), contiguous, optional": ["ws(:)"] if W in program.batch else [],
-            f"real(dp), dimension({len(program.outputs)})": ["out"],
-            "real(dp), dimension(lanes)": [total.name for total in totals],
-            "real(dp)": [*map(str, own), *([f"returned({longest})"] if longest else [])],
-            "integer": ["i", "lane", "whole"] if program.point else [],
-        }
-        return [f"{kind} :: {', '.join(names)}" for kind, names in groups.items() if names]
-
-    def loop(self, program: Program, point: list[str]) -> list[str]:
-        centre = self.names(program.symbols)
-        start = [f"{total} = 0.0_dp" for total in program.outputs]
-        read = ["x = xs(i + lane)"]
-        if W in program.point:
-            unit = f"    out = {self.function(program)}_unit({centre}, xs)"
-            start = ["if (.not. present(ws)) then", unit, "    return", "end if", *start]
-            read += [
-                "w = ws(i + lane)",
-                f"x = merge(x, {centre}, w > 0.0_dp)  ! drops a NaN of weight zero",
-            ]
-        return filled(LOOP, start=start, point=read + point).split("\n")
-
-    def total(self, step: Total) -> str:
-        return f"{step.target}(lane) = {step.target}(lane) + {self.expression(step.value)}"
-
-    def assignment(self, step: Assign, scope: Scope) -> str:
-        return f"{step.target} = {self.expression(step.value, step.target)}"
-
-    def call(self, step: Call, needed: Collection[Symbol], scope: Scope) -> list[str]:
-        arguments = self.names(step.arguments) + (", xs, ws" if step.program.batch else "")
-        call = f"returned(1:{len(step.targets)}) = {self.function(step.program)}({arguments})"
-        return [call, *self.unpacked(step.targets, "returned", needed, scope)]
-
-    def unpacked(
-        self, targets: Sequence[Symbol], array: str, needed: Collection[Symbol], scope: Scope
-    ) -> list[str]:
-        return [f"{s} = {array}({k})" for k, s in enumerate(targets, 1) if s in needed]
+    def decimal(self, text: str) -> str:
+        return f"{text}_dp"
 
 
 def source(module: Module) -> str:
-    printer = FortranPrinter(module)
-    spread = ", ".join(f"m({k})" for k in range(module.order + 1))
+    printer, name = FortranPrinter(module), module.identifier
+    codes = [
+        entry
+        for code, entry in CODES.items()
+        if any(r.code == code for r in printer.contents.rules)
+    ]
+    numbers = [f"integer, parameter, public :: {name}_{code} = {k}" for k, code, _ in codes]
+    stops = [f'case ({name}_{code})\n    error stop "{name}: {text}"' for _, code, text in codes]
+    components = ", ".join(f"{field} = 0.0_dp" for field in module.fields)
+    constants = []
+    if module.is_default:
+        components = f"v({name}_state_size) = 0.0_dp"
+        places = ", ".join(f"at_{field} = {k}" for k, field in enumerate(module.fields, 1))
+        constants.append(f"integer, parameter :: {places}")
+    if printer.contents.loops:
+        constants += ["", "! Values are taken a block at a time, into partial sums that vectorise."]
+        constants += [printer.fill("integer, parameter :: block_length = $block, lanes = $lanes")]
+    exports = ", ".join(map(printer.function, module.chosen))
     return printer.file(
         FILE,
-        EXAMPLE,
-        RULES,
-        FAST_MATH.format(flags="-Ofast, -ffast-math, Intel's default -fp-model=fast"),
-        count=module.order + 1,
-        from_moments=printer.broken(f"s%v = proved_from_moments({spread})"),
+        FAST_MATH,
+        exports=[f"public :: {exports}"] * bool(exports),
+        codes=[*ABOUT_CODES.split("\n"), *numbers] if codes else [],
+        stops=printer.fill("\n".join(stops)),
+        about=printer.about_state(),
+        components=components,
+        constants=constants,
+        last=len(module.results) - 1,
     )
+
+
+def _variables(statements: Iterable[s.Statement]) -> list[str]:
+    targets = (each.target for each in statements if isinstance(each, Assign))
+    return [target.name for target in dict.fromkeys(targets) if not s.holder_of(target)]

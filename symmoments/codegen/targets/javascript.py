@@ -1,238 +1,194 @@
-"""JavaScript: one ES module, with the functions of the Python targets."""
+"""JavaScript: one ES module, with a class that changes in place and functions on arrays."""
 
-import re
-from collections.abc import Collection, Sequence
-
-from sympy import Symbol
-
-from symmoments.codegen.module import RULES, Module
-from symmoments.codegen.printers.infix import filled
-from symmoments.codegen.printers.procedures import ProcedurePrinter, Scope
-from symmoments.formulas.program import Program, Total
+from symmoments.codegen.module import Module
+from symmoments.codegen.operations import statements as s
+from symmoments.codegen.operations.changes import UNEQUAL_MOMENTS
+from symmoments.codegen.printers import procedures
+from symmoments.codegen.printers.text import block_comment, camel_case
 
 RESERVED = """arguments await break case catch class const continue debugger default delete do else
 enum eval export extends false finally for function if implements import in instanceof interface
 let new null package private protected public return static super switch this throw true try
 typeof var void while with yield"""
 
-EXAMPLE = """\
-Example:
-  import * as $name from "./$name.mjs";
-  const state = $name.update($name.empty(), [2.0, 3.5, 7.0]);
-  const [weight, mean, variance] = $name.moments(state);"""
-
 FILE = """\
 $header
 
-/**
- * The numbers $fields. No function changes a state that it is given.
- * @typedef {number[]} State
- */
-
 export const ORDER = $order;
-const STATE_SIZE = $size;
-const BLOCK = $block; // values taken at a time
-const EMPTY_SHARE = $empty_share; // a removal that leaves a smaller share leaves nothing
 
 /**
- * The state of no data.
- * @returns {State}
+ * $about
+ * A method that changes it returns it, and one that throws changes nothing.
  */
-export function empty() {
-  return new Array(STATE_SIZE).fill(0);
+export class Moments {
+    constructor() {
+        $zeros
+    }
+
+    /** The state that `toArray` gave. */
+    static fromArray(state) {
+        if (state?.length !== $size) throw new TypeError("a state is an array of $size numbers");
+        const s = new Moments();
+        $loads
+        return s;
+    }
+
+    /** The numbers $fields, to store or to send. */
+    toArray() {
+        return [$values];
+    }
+
+    $public
 }
 
-/**
- * The state with one more value.
- * @param {State} state
- * @param {number} x
- * @param {number} [w]
- * @returns {State}
- */
-export function push(state, x, w = 1) {
-  checkState(state);
-  checkNumber(x);
-  return checkWeight(w) === 0 ? [...state] : provedPush(started(state, x), x, w);
+// The same operations on the array of `toArray`. Each leaves its arguments as they are.
+export const empty = () => new Moments().toArray();
+$functions
+
+$methods
+
+$loops
+
+$helpers"""
+
+SYNTAX = procedures.SYNTAX | {
+    "indent": "  ",
+    "self": "this",
+    "NaN": "NaN",
+    "sqrt": "Math.sqrt($a)",
+    "Differ": "$a !== $b",
+    "Given": "$a",
+    "Variance": "this.var($a)",
+    "Unfit": "!($a >= 0 && $a < Infinity)",
+    "weight": "ws ? ws[i] : 1",
+    "variable": "let $target = $value;",
+    "constant": "const $target = $value;",
+    "short if": "if ($condition) $body",
+    "shown": "$${$a}",
+    "refuse": "throw new RangeError(`$message`);",
+    "return many": "return [$value];",
+    "apply": "$function($holder, $arguments);",
+    "empty": "assign(this, new Moments());",
+    "copy": "const $a = assign(new Moments(), this);",
+    "heavier": """\
+const b = assign(new Moments(), other);
+if ($a < $b) {
+    assign(b, this);
+    assign(this, other);
+}""",
+    "each weight": "for (let i = 0; i < ws.length; i++) {\n    const w = ws[i];\n    $body\n}",
+    "blocks": """\
+for (let start = 0; start < xs.length; start += BLOCK) {
+    $skip
+    const end = Math.min(start + BLOCK, xs.length);
+    $body
+}""",
+    "skip": "while (ws && ws[start] === 0) start++;\nif (start === xs.length) break;",
+    "sums": "const $a = $function($batch, start, end, $centre);",
+    "loop": """\
+$doc
+function $function($batch, start, end, $centre) {
+    $start
+    for (let i = start; i < end; i++) {
+        $point
+    }
+    return [$totals];
+}""",
+    "start total": "let $a = 0;",
+    "example empty": 'import { Moments } from "./$name.mjs";\nconst s = new Moments();',
+    "example changes": "s.$function($arguments);",
+    "example reads": "const v = s.$function($arguments);",
+    **dict.fromkeys(["number", "flag", "batch", "weights", "state"], "$a"),
+    "m": "...m",
 }
 
-/**
- * The state with a batch of values. This is much faster than pushing them.
- * @param {State} state
- * @param {Iterable<number>} xs
- * @param {?Iterable<number>} [ws] the weights, or 1 for each value
- * @returns {State}
- */
-export function update(state, xs, ws) {
-  let result = [...checkState(state)];
-  for (const [block, weights] of blocks(xs, ws)) {
-    result = provedUpdate(block, weights, started(result, block[0]));
-  }
-  return result;
+# What a method does first with each kind of argument.
+CHECKS = {
+    "number": "checkNumber($a);",
+    "batch": "$a = floats($a);",
+    "weights": "if (ws !== null) ws = floats(ws);",
+    "state": 'if (!(other instanceof Moments)) throw new TypeError("can merge only a Moments");',
+    "m": "m.forEach(checkNumber);",
 }
 
-/**
- * The state of the data of both.
- * @param {State} a
- * @param {State} b
- * @returns {State}
- */
-export function merge(a, b) {
-  // The new mean is most accurate as a correction to that of the heavier side.
-  const [heavy, light] = checkState(a)[0] < checkState(b)[0] ? [b, a] : [a, b];
-  return light[0] === 0 ? [...heavy] : provedMerge(heavy, light);
-}
-
-/**
- * The state without values that were added before. Digits are lost if they dominated it.
- * @param {State} state
- * @param {Iterable<number>} xs
- * @param {?Iterable<number>} [ws] the weights, or 1 for each value
- * @returns {State}
- */
-export function remove(state, xs, ws) {
-  let result = [...checkState(state)];
-  const all = [...blocks(xs, ws)];
-  let left = state[0];
-  for (const [block, weights] of all) left -= provedFirstSums(block, weights, 0)[0];
-  if (left < -EMPTY_SHARE * state[0]) {
-    throw new RangeError(`cannot remove $${-left} more weight than the state holds`);
-  }
-  if (left <= EMPTY_SHARE * state[0]) return empty();
-  for (const [block, weights] of all) result = provedRemove(block, weights, result);
-  return result;
-}
-
-/**
- * The array [$results], where Mk is the weighted mean of (x - mean)^k.
- * All but the weight are NaN if there is no data.
- * @param {State} state
- * @returns {number[]}
- */
-export function moments(state) {
-  return checkState(state)[0] === 0 ? [0, ...new Array(ORDER).fill(NaN)] : provedMoments(state);
-}
-
-/**
- * The state of data of which only the moments are left.
- * @param {...number} m $results
- * @returns {State}
- */
-export function from_moments(...m) {
-  if (m.length !== ORDER + 1) {
-    throw new TypeError(`need the $${ORDER + 1} numbers $results, not $${m.length}`);
-  }
-  m.forEach(checkNumber);
-  if (m[2] < 0) throw new RangeError(`a variance cannot be negative, and M2 is $${m[2]}`);
-  return checkWeight(m[0]) === 0 ? empty() : provedFromMoments(...m);
-}
-
-// An empty state takes its first value as its centre, which keeps constant data exact.
-function started(state, x) {
-  return state[0] === 0 ? empty().fill(x, 1, 2) : state;
-}
-
-// Cuts a batch into blocks, each of which starts at a value that has weight.
-function* blocks(xs, ws) {
-  const values = floats(xs);
-  const weights = ws === undefined || ws === null ? null : floats(ws);
-  if (weights && weights.length !== values.length) {
-    throw new RangeError(`$${values.length} values need as many weights, not $${weights.length}`);
-  }
-  for (let i = 0; weights && i < weights.length; i++) checkWeight(weights[i]);
-  for (let i = 0; i < values.length; i += BLOCK) {
-    while (weights && weights[i] === 0) i++;
-    if (i < values.length) yield [values.subarray(i, i + BLOCK), weights?.subarray(i, i + BLOCK)];
-  }
-}
-
+HELPERS = {
+    "BLOCK": "const BLOCK = $block; // values taken at a time",
+    "assign": "function assign(s, other) {\n    $copies\n    return s;\n}",
+    "floats": """\
 function floats(values) {
-  if (values instanceof Float64Array) return values;
-  if (typeof values?.[Symbol.iterator] !== "function") {
-    throw new TypeError(`a batch must be an array of numbers, not of type $${typeof values}`);
-  }
-  const array = Array.isArray(values) || ArrayBuffer.isView(values) ? values : [...values];
-  for (let i = 0; i < array.length; i++) checkNumber(array[i]);
-  return new Float64Array(array);
-}
-
-// Arithmetic would take null for 0, and join a string to a number.
+    if (values instanceof Float64Array) return values;
+    if (typeof values?.[Symbol.iterator] !== "function") {
+        throw new TypeError(`a batch must be an array of numbers, not of type $${typeof values}`);
+    }
+    const array = Array.isArray(values) || ArrayBuffer.isView(values) ? values : [...values];
+    for (let i = 0; i < array.length; i++) checkNumber(array[i]);
+    return new Float64Array(array);
+}""",
+    "checkNumber": """\
+// Arithmetic would take null for 0, and join a string to a number. JSON turns NaN into null.
 function checkNumber(x) {
-  if (typeof x === "number") return x;
-  throw new TypeError(`need a number, not the $${typeof x} $${String(x)}`);
+    if (typeof x === "number") return x;
+    throw new TypeError(`need a number, not the $${typeof x} $${String(x)}`);
+}""",
 }
 
-function checkWeight(w) {
-  if (checkNumber(w) >= 0 && w < Infinity) return w;
-  throw new RangeError(`a weight must be finite and not negative, not $${w}`);
-}
 
-function checkState(state) {
-  if (state?.length !== STATE_SIZE) {
-    throw new TypeError(`a state of this module is an array of $${STATE_SIZE} numbers`);
-  }
-  for (let k = 0; k < STATE_SIZE; k++) checkNumber(state[k]); // JSON turns NaN into null
-  return state;
-}
+class JavaScriptPrinter(procedures.ProcedurePrinter):
+    SYNTAX, HELPERS = SYNTAX, HELPERS
 
-$proved
-"""
-
-FUNCTION = """\
-function $function($parameters) {
-  $body
-}"""
-
-LOOP = """\
-$start
-for (let i = 0; i < xs.length; i++) {
-  const w = ws ? ws[i] : 1;
-  const x = w > 0 ? xs[i] : $centre; // drops a NaN of weight zero
-  $point
-}"""
-
-BLOCK = 128  # There is one partial sum, and its rounding grows with its length.
-
-
-class JavaScriptPrinter(ProcedurePrinter):
-    def number(self, value: int) -> str:
-        return str(value)
-
-    def name(self, symbol: Symbol) -> str:
-        return _camel_case(symbol.name)
-
-    def function(self, program: Program) -> str:
-        return _camel_case(super().function(program))
-
-    def variants(self, program: Program) -> list[Program]:
-        return [program]
-
-    def framed(self, program: Program, body: list[str], scope: Scope) -> str:
-        parameters = [f"{s}s" for s in program.batch] + [item.name for item in program.inputs]
-        return filled(
-            FUNCTION,
-            function=self.function(program),
-            parameters=_camel_case(", ".join(parameters)),
-            body=[*body, f"return [{self.names(program.outputs)}];"],
+    def framed(self, procedure: s.Procedure, doc: list[str], body: list[str]) -> str:
+        function, names = self.cased(procedure.name), procedure.parameters
+        parameters = ", ".join(
+            text + (f" = {self.say(s.DEFAULTS[name])}" if name in s.DEFAULTS else "")
+            for name, text in zip(names, self.parameters(names), strict=True)
         )
+        head = f"{function}({parameters})"
+        if procedure.kind == "helper":
+            head = f"function {function}(s, {parameters})"
+        else:
+            checks = (self.fill(CHECKS.get(s.KINDS.get(a, "number"), ""), a=a) for a in names)
+            doc, body = block_comment(doc), [*filter(None, checks), *body]
+        if procedure.kind == "makes":
+            head, body = f"static {head}", ["const s = new Moments();", *body]
+        end = [self.leave()] if procedure.kind in ("changes", "makes") else []
+        return self.fill(f"$doc\n{head} {{\n    $body\n}}", doc=doc, body=body + end)
 
-    def loop(self, program: Program, point: list[str]) -> list[str]:
-        start = [f"let {total} = 0;" for total in program.outputs]
-        centre = self.names(program.symbols)
-        return filled(LOOP, start=start, point=point, centre=centre).split("\n")
+    def refusal(self, refuse: s.Refuse) -> str:
+        is_call = refuse.rule == UNEQUAL_MOMENTS  # the wrong number of arguments
+        return super().refusal(refuse).replace("Range", "Type" if is_call else "Range")
 
-    def total(self, step: Total) -> str:
-        return f"{step.target} += {self.expression(step.value)};"
+    def leave(self) -> str:
+        return f"return {self.holder('state')};"
 
-    def unpacked(
-        self, targets: Sequence[Symbol], array: str, needed: Collection[Symbol], scope: Scope
-    ) -> list[str]:
-        pattern = ", ".join(self.name(symbol) if symbol in needed else "" for symbol in targets)
-        return [f"{self.declaration(targets, scope)}[{pattern}] = {array};"]
+    def holder(self, name: str) -> str:
+        return "s" if name == "state" and self.current.kind == "helper" else super().holder(name)
+
+    def cased(self, name: str) -> str:
+        return camel_case(name)
 
 
 def source(module: Module) -> str:
-    return JavaScriptPrinter(module).file(FILE, EXAMPLE, RULES, block=BLOCK)
+    printer, fields = JavaScriptPrinter(module), list(map(camel_case, module.fields))
+    return printer.file(
+        FILE,
+        about=printer.about_state(),
+        zeros=[f"this.{field} = 0;" for field in fields],
+        loads=[f"s.{field} = checkNumber(state[{k}]);" for k, field in enumerate(fields)],
+        copies=[f"s.{field} = other.{field};" for field in fields],
+        values=", ".join(f"this.{field}" for field in fields),
+        functions="\n".join(map(_on_arrays, printer.contents.public)),
+    )
 
 
-def _camel_case(name: str) -> str:
-    return re.sub(r"_([a-z])", lambda match: match[1].upper(), name)
+def _on_arrays(procedure: s.Procedure) -> str:
+    name, arguments = procedure.name, ", ".join(procedure.parameters)
+    parameters = ", ".join(["state", *procedure.parameters])
+    call = f"Moments.fromArray(state).{name}({arguments})"
+    if name == "merge":
+        parameters, call = "a, b", "Moments.fromArray(a).merge(Moments.fromArray(b))"
+    elif name == "from_moments":
+        parameters, call = "...m", "Moments.fromMoments(...m)"
+    function = f"({parameters}) => {call}{'.toArray()' * (procedure.kind != 'reads')};"
+    if name == "var":  # a reserved word, except as the name of a method or an export
+        return f"export const variance = {function}\nexport {{ variance as var }};"
+    return f"export const {name} = {function}"

@@ -101,7 +101,8 @@ class LatexPrinter(Printer):
 
 def source(module: Module) -> str:
     printer = LatexPrinter(module.form)
-    programs = {program.name: program for program in module.programs}
+    programs = {name: module.program(name) for name in SECTIONS if name != "shift"}
+    programs["shift"] = programs["push"].callees[0]
     centre, sections = LETTERS[module.fields[1]], []
     remainder = r", and \(a\) for what is left" if module.form == "stable" else ""
     for name, (title, lead) in SECTIONS.items():

@@ -1,8 +1,13 @@
 """NumPy. The first axis of a batch runs over observations, and each other axis is a series."""
 
+from sympy import Symbol
+
 from symmoments.codegen.module import Module
+from symmoments.codegen.operations import statements as s
+from symmoments.codegen.printers import tuples
 from symmoments.codegen.printers.pythonic import NumpyPrinter
 from symmoments.codegen.targets import python
+from symmoments.formulas.program import Assign
 
 RESERVED = python.RESERVED
 
@@ -11,7 +16,21 @@ NOTE = (
     "is a series of its own. " + python.NOTE
 )
 
-HELPERS = '''\
+SYNTAX = tuples.SYNTAX | {
+    "take batch": "$a = np.atleast_1d($a)",
+    "take weights": "ws = None if ws is None else _weights(ws)",
+    "each weight": "if len(ws) and min(_weight(ws.min()), _weight(ws.max())) == 0:\n    $drops",
+    "drop": "$a = $a[ws != 0]",
+    "drop weights": "ws = ws[ws != 0]",
+    "cut batch": "${a}_block = _block($a, start)",
+    "cut weights": "ws_block = None if ws is None else ws[start : start + BLOCK]",
+    "first": "${array}_block[..., 0]",
+    "series": "_check_series(state, $a)",
+    "heavier": tuples.SYNTAX["heavier"] + "\nif b[0] != 0:\n    _check_series(a, b[1])",
+}
+
+HELPERS = tuples.HELPERS | {
+    "_number": '''\
 def _number(x):
     """A copy in double precision. Exact numbers, such as fractions, stay as they are."""
     if np.ma.is_masked(x):
@@ -19,46 +38,57 @@ def _number(x):
     x = np.asarray(x)
     if x.dtype.kind not in "biufcO":
         raise TypeError(f"values and weights must be numbers, not {x.dtype}")
-    return x.astype({"O": object, "c": complex}.get(x.dtype.kind, float), order="C")[()]
-
-
+    return x.astype({"O": object, "c": complex}.get(x.dtype.kind, float), order="C")[()]''',
+    "_weights": """\
+def _weights(ws):
+    if np.ndim(ws) > 1:
+        raise ValueError(f"weights must have one axis, not the shape {np.shape(ws)}")
+    return _number(np.atleast_1d(ws))""",
+    "_block": '''\
+def _block(xs, start):
+    """The observations move to the last axis, along which NumPy sums pairwise."""
+    return _number(xs[start : start + BLOCK].transpose(*range(1, xs.ndim), 0))''',
+    "_check_series": '''\
 def _check_series(state, x):
     """Broadcasting would add one series to many."""
     if state[0] != 0 and np.shape(x) != np.shape(state[1]):
-        raise ValueError(f"the series have shape {np.shape(state[1])}, not {np.shape(x)}")
+        raise ValueError(f"the series have shape {np.shape(state[1])}, not {np.shape(x)}")''',
+    "_is_negative": "def _is_negative(m):\n    return np.isrealobj(m) and m < 0",
+    "_sqrt": "def _sqrt(x):\n    return x**0.5",
+}
 
 
-def _blocks(xs, ws):
-    """Cut a batch into blocks, leaving out the values of weight zero.
+class SeriesPrinter(tuples.TuplePrinter):
+    """The weight is one number, and each other field has a value for each series."""
 
-    The observations move to the last axis, along which NumPy sums pairwise.
-    """
-    xs = np.atleast_1d(xs)
-    if ws is not None:
-        ws = _number(np.atleast_1d(ws))
-        if ws.shape != xs.shape[:1]:
-            raise ValueError(f"{len(xs)} values need as many weights, not shape {ws.shape}")
-        if len(ws):
-            _weight(ws.max())
-            if _weight(ws.min()) == 0:
-                xs, ws = xs[ws != 0], ws[ws != 0]
-    for start in range(0, len(xs), BLOCK):
-        block = xs[start : start + BLOCK].transpose(*range(1, xs.ndim), 0)
-        yield _number(block), None if ws is None else ws[start : start + BLOCK]'''
+    SYNTAX, HELPERS, LOOPS = SYNTAX, HELPERS, NumpyPrinter
+
+    def statement(self, statement: s.Statement, declared: set[Symbol]) -> str:
+        if isinstance(statement, s.IfSeries):
+            [then], test = statement.body, statement.condition
+            # A variance that is made NaN makes the statistic NaN.
+            step = then if isinstance(then, Assign) else Assign(test.args[0], s.NAN)
+            values = self.listed([test, step.value, step.target])
+            return f"{self.name(step.target)} = np.where({values})[()]"
+        if isinstance(statement, s.Refuse) and statement.condition.func == s.Negative:
+            test = f"np.any({self.expression(statement.condition)})"
+            return self.say("if", condition=test, body=self.refusal(statement))
+        return super().statement(statement, declared)
+
+    def taken(self, procedure: s.Procedure) -> list[str]:
+        """Series are paired one to one."""
+        lines = super().taken(procedure)
+        if names := [name for name in procedure.parameters if name[0] in "xy"][1:]:
+            x, y = (
+                f"np.shape({name})[1:]" if names == ["ys"] else f"np.shape({name})"
+                for name in procedure.parameters[:2]
+            )
+            lines += [
+                f"if {x} != {y}:",
+                '    raise ValueError("x and y must have the same series")',
+            ]
+        return lines
 
 
 def source(module: Module) -> str:
-    return python.assembled(
-        module,
-        NumpyPrinter(),
-        NOTE,
-        imports="import math\nfrom numbers import Rational\n\nimport numpy as np",
-        helpers=f"{python.WEIGHT}\n\n\n{HELPERS}",
-        block=16384,
-        first="block[..., 0]",
-        block_weight="block.shape[-1] if ws is None else weights.sum()",
-        negative="np.isrealobj(numbers[1]) and np.any(numbers[1] < 0)",
-        check_start="_check_series(state, x)",
-        check_merge="_check_series(a, b[1])",
-        check_remove="_check_series(state, block[..., 0])",
-    )
+    return SeriesPrinter(module).whole(NOTE, block=16384)

@@ -7,6 +7,7 @@ program driver
     character(16) :: op
     integer :: n, m, status
     real(c_double), allocatable :: xs(:), ws(:), w  ! what is not allocated is an absent argument
+    real(c_double) :: flat($size), out($count)
     type(stats_state) :: s
 
     if (c_sizeof(s) /= 8 * stats_state_size) error stop "the state is not flat"
@@ -15,19 +16,17 @@ program driver
         if (status /= 0) exit
         allocate (xs(n))
         if (m < 0) then
-            read (*, *) s%v, xs
+            read (*, *) flat, xs
         else
             allocate (ws(m))
-            read (*, *) s%v, xs, ws
+            read (*, *) flat, xs, ws
             if (m == 1) w = ws(1)
         end if
+        s = transfer(flat, s)
+        out = 0.0_c_double
         if (op == "empty") s = stats_state()
-        if (op == "push") call stats_push(s, xs(1), w, status)
-        if (op == "update") call stats_update(s, xs, ws, status)
-        if (op == "remove") call stats_remove(s, xs, ws, status)
-        if (op == "merge") call stats_merge(s, stats_state(xs))
-        if (op == "from_moments") call stats_from_moments(s, xs, status)
-        write (*, "(i0, *(es26.17e3))") status, s%v, stats_moments(s)
+        $calls
+        write (*, "(i0, *(es26.17e3))") status, transfer(s, flat), out
         flush (output_unit)
         deallocate (xs)
         if (allocated(ws)) deallocate (ws)
