@@ -12,7 +12,7 @@ from symmoments.tables.names import listed
 
 PIECE_BYTES = 1 << 18
 # What marks a zip archive as a workbook, and what an archiver adds of its own accord.
-WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+WORKBOOK_MEMBERS = {"[Content_Types].xml", "content.xml"}
 LITTER = re.compile(r"__MACOSX/.*|.*/|(.*/)?\.DS_Store")
 
 Chunks = Iterator[bytes]

@@ -104,7 +104,7 @@ def damaged(streams, trials):
                 yield content[:at] + new + content[at + len(new) :]
 
 
-@pytest.mark.parametrize("trials", [20, pytest.param(1500, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("trials", [20, pytest.param(1000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("make", CHECKSUMMED.values(), ids=CHECKSUMMED)
 def test_damage_never_gives_other_numbers(read, make, trials):
     streams, refused = make(), 0

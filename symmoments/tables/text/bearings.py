@@ -11,7 +11,7 @@ from symmoments.tables.text.lines import Row, split
 from symmoments.tables.text.spelling import Spelling
 from symmoments.tables.text.words import FIGURES
 
-LOG_BYTES = 1 << 19
+LOG_BYTES, TINY = 1 << 19, 20
 DIRECTIVES = re.compile(rb"(?:\s*+[#%].*+)*+(?:\s*+@.*+(?:\s*+[#%].*+)*+){2,}+\s*+[-+.]?\d")
 TWO_ROWS = re.compile(rf"\n({FIGURES})\r?\n{FIGURES}\r?$".encode(), re.MULTILINE)
 ONE_ROW = re.compile(FIGURES)
@@ -48,6 +48,18 @@ def log_lines(text: bytes, comment: tuple[str, ...]) -> list[str]:
     return lines[:end] if log and named and not _is_table(log, width, spelling) else []
 
 
+def first_run(text: bytes) -> bytes:
+    """A log up to the end of its first rows of figures, so that the rest of it has no say."""
+    size, words = 0, None
+    for line in text[:LOG_BYTES].splitlines(keepends=True):
+        if ONE_ROW.fullmatch(decoded(line).rstrip("\r\n")):
+            words = len(line.split())
+        elif words and len(line.split()) not in (0, words):
+            return text[:size]
+        size += len(line)
+    return text
+
+
 def _is_table(rows: list[Row], width: int, spelling: Spelling) -> bool:
     """Whether what was taken for a log may be rows of the table, or another table."""
     [(usual, count)] = Counter(len(row.cells) for row in rows).most_common(1)
@@ -57,7 +69,10 @@ def _is_table(rows: list[Row], width: int, spelling: Spelling) -> bool:
 
 
 def earlier_table(sample: Glimpse, options: Options) -> int | None:
-    """The last line of a table among the titles: names, and rows with numbers in like places."""
+    """The last line of a table among the titles: names, and rows with numbers in like places.
+
+    One that is tiny beside the table below it only describes that, and is left among the titles.
+    """
     is_number = Spelling(options).is_number
 
     def shape(row: Row) -> list[bool]:
@@ -68,5 +83,5 @@ def earlier_table(sample: Glimpse, options: Options) -> int | None:
     runs = [(numbers, list(rows)) for numbers, rows in groupby(titles, shape)]
     for (names, _), (numbers, rows) in pairwise(runs):
         if len(names) == len(numbers) and not any(names) and min(sum(numbers), len(rows)) > 1:
-            return rows[-1].line
+            return rows[-1].line if len(rows) * TINY > len(sample.data) else None
     return None

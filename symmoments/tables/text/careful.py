@@ -104,12 +104,13 @@ class CarefulParser:
             return
         delimiter, spelling = self._delimiter, self._spelling
         votes, doubts = poll(((place, columns[place]) for place in places), delimiter, spelling)
+        ambiguous = "," in doubts or (bool(doubts) and delimiter == ";")
         if doubts and not votes:
-            others = (pair for pair in enumerate(columns) if self._census.is_numeric(pair[1]))
+            others = (c for c in enumerate(columns) if self._census.is_numeric(c[1], ambiguous))
             votes, _ = poll(others, delimiter, spelling)
         if votes:
             notation.decimal = max(".,", key=votes.__getitem__)
-        elif "," in doubts or (doubts and delimiter == ";"):
+        elif ambiguous:
             mark = "," if "," in doubts else "."
             (place, index), name = doubts[mark], MARK_NAMES[mark]
             raise BadCell(

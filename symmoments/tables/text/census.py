@@ -50,12 +50,12 @@ class ColumnCensus:
         selection.leave_out(texts)
         selection.leave_out(guessed, "as not in the state")
 
-    def is_numeric(self, cells: Sequence[str]) -> bool:
-        """Whether most of the cells that hold something are plain numbers."""
+    def is_numeric(self, cells: Sequence[str], dressed_too: bool) -> bool:
+        """Whether most of the cells that hold something are numbers."""
         if simple_floats(cells):
             return True
         plain, dressed, words = self._sorted(cells)
-        return len(plain) > len(dressed) + len(words)
+        return len(plain) + len(dressed) * (1 if dressed_too else -1) > len(words)
 
     def _sorted(self, cells: Sequence[str]) -> tuple[list[str], list[str], list[str]]:
         """The plain numbers, the dressed ones and the words."""

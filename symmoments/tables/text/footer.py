@@ -27,14 +27,16 @@ class FooterRules:
         outline, cells = self._outline, row.filled
         if self._options.skip_footer is not None:
             return False
+        if set_off and outline.in_log and self._is_log_line(row) and not self._fits(row):
+            return True
         if self._is_value(cells[0], 0):
-            return set_off and outline.in_log and self._is_log_line(row) and not self._fits(row)
+            return False
         if CREDIT.match(cells[0]) or (TOTAL.fullmatch(cells[0]) and len(cells) > 1):
             return True
         if self._spelling.is_missing(cells[0]) and not (set_off and RULE.fullmatch(row.text)):
             return False
         if self._is_log_line(row) and (set_off or len(cells) != outline.width):
-            return (set_off and outline.in_log) or len(WORD.findall(row.text)) > 1 - set_off
+            return len(WORD.findall(row.text)) >= (1 if set_off else 2)
         if self._has_value(row):
             return False
         if RULE.fullmatch(row.text) or (set_off and 2 * len(cells) < outline.width):

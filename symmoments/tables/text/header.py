@@ -45,6 +45,17 @@ class Glimpse:
         found = len(self.numeric)
         return fitting * (1 if self.body else 0.5), bool(self.header), found == self.width, found
 
+    def lacks_row_names(self, header: Row) -> bool:
+        """Whether it is as R writes it: all in quotes, and with no name above the row names."""
+        quoted = all(row.text.startswith('"') for row in [header, *self.body])
+        stored = self._options.stored
+        by_position = stored is not None and all(map(str.isdigit, stored))
+        return (
+            quoted
+            and not by_position
+            and header.text.count('"') == 2 * (self.width - 1) == 2 * len(header.cells)
+        )
+
     def _undressed(self, rows: list[Row]) -> list[Row]:
         """A unit comes off only where most of its column has one: above others it is a name."""
         spelling, copies = self._spelling, [row._replace(cells=list(row.cells)) for row in rows]
@@ -105,6 +116,8 @@ class Glimpse:
         if first and self._has_numbers_for_names(first):
             return first
         # A header of the wrong width is still one: the rows below it are then refused.
+        if above and self.lacks_row_names(above[-1]):
+            return above[-1]
         if above and self.delimiter != SPACES and not above[-1].is_prose:
             cells = above[-1].filled
             if len(cells) > 1 and all(map(self._spelling.is_text, cells)):
@@ -136,7 +149,7 @@ class Glimpse:
             and 2 * len(row.filled) >= self.used
             and any(map(self._spelling.is_text, self._over_numbers(row)))
             and not any(map(self._spelling.is_number, self._over_numbers(row)))
-            and re.search(r"[^\W\d]|[%$]", row.text) is not None
+            and re.search(r"[^\W\d]|[%$]", row.text[:4096]) is not None
             and not row.text.startswith("```")
             and not (self.delimiter == SPACES and row.filled[0] in OTHER_COMMENTS)
         )

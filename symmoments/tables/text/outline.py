@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from symmoments.errors import InputError, shown
 from symmoments.tables.names import folded
 from symmoments.tables.options import DELIMITERS, ONE_COLUMN, SPACES, Note, Options
-from symmoments.tables.text.bearings import earlier_table, has_directives, log_lines
+from symmoments.tables.text.bearings import earlier_table, first_run, has_directives, log_lines
 from symmoments.tables.text.header import Glimpse
 from symmoments.tables.text.lines import Lines, Row, split
 from symmoments.tables.text.spelling import Spelling
@@ -47,7 +47,7 @@ def find_outline(lines: Lines, options: Options, note: Note) -> Outline:
         note(f"lines that begin with {DIRECTIVE} are taken as comments (--comment).")
     log = log_lines(text, comment) if options.header is None else []
     lines.skip_to(top + len(log))
-    head = _Head(lines.peek(HEAD_BYTES) if log else text, lines.line, comment, options)
+    head = _Head(first_run(lines.peek(HEAD_BYTES)) if log else text, lines.line, comment, options)
     sample = head.first_table(delimiter, note)
     names = head.names(sample, note)
     if not names and options.header is None:
@@ -62,7 +62,8 @@ def find_outline(lines: Lines, options: Options, note: Note) -> Outline:
     header = [name.strip() for name in names[:width]] + [""] * (width - len(names))
     used = min(max(used, sample.used), width)
     first = sample.header.line if sample.header else start
-    columns = sample.numeric, sample.dressed & sample.numeric
+    numeric = sample.numeric if width == sample.width else set()
+    columns = numeric, sample.dressed & numeric
     return Outline(sample.delimiter, comment, header, width, used, *columns, first, bool(log))
 
 
@@ -119,7 +120,8 @@ class _Head:
     def names(self, sample: Glimpse, note: Note) -> list[str]:
         """The header, or the one that `numpy.savetxt` and others write as the last comment."""
         if header := sample.header:
-            return next(r.cells for r in self._records[sample.delimiter] if r.line == header.line)
+            row = next(row for row in self._records[sample.delimiter] if row.line == header.line)
+            return [""] * sample.lacks_row_names(row) + row.cells
         above = self._above(sample)[-2:] if self._options.header is None else []
         names = self._names_in(above[-1], sample) if above else []
         before = self._names_in(above[0], sample) if len(above) > 1 else []

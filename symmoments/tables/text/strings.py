@@ -38,10 +38,17 @@ def plain_texts(texts: Any, notation: Notation, forms: Mapping[str, bool], marks
 
 
 def _undressed(texts: Any, forms: Mapping[str, bool]) -> Any:
-    if pc.any(pc.match_substring(texts, "-")).as_py():
+    known = _any_of(list(forms))
+    try:
+        _require(texts, known)
+    except pa.ArrowInvalid:
         texts = pc.replace_substring_regex(texts, DASH_FOR_ZERO, r"\10\2")
-    _require(texts, _any_of(list(forms)))
-    numbers = pc.struct_field(pc.extract_regex(texts, f"(?P<number>{NUMBER})"), [0])
+        _require(texts, known)
+    signs = "".join(form.replace("0", "", 1) for form in forms)
+    if re.search("[0-9.,]", signs):
+        numbers = pc.struct_field(pc.extract_regex(texts, f"(?P<number>{NUMBER})"), [0])
+    else:  # Trimming is several times as fast.
+        numbers = pc.utf8_trim(texts, signs)
     if not any(forms.values()):
         return numbers
     negative = _any_of([form for form, minus in forms.items() if minus])

@@ -7,7 +7,7 @@ YEAR = re.compile(r"(1[6-9]|2[01])[0-9]{2}")
 RULE = re.compile(r"[-=_+|: \t,;]*[-=_]{3}[-=_+|: \t,;]*")
 LABEL = re.compile(r"country|geo|region|state|area|land|name|.*\\time\w*", re.IGNORECASE)
 # Under a header: the numbers of the columns in brackets, or their widths and types as 5s and 14n.
-COLUMN_FORMS = re.compile(r"\W*\(1\)\W+\(2\)(\W+\(\d+\))*\W*|\d+[sd](\t\d+[sdn])+")
+COLUMN_FORMS = re.compile(r"\W*\(1\)\W+\(2\)(\W+\(\d+\))*\W*|(?i:\d+[sdn]([\t,]\d+[sdn])+)")
 UNIT_SIGN = re.compile(r"\(.*\)|\[.*\]|[$%\u20ac\xa3\xa5]|\xb0[CF]?")
 UNIT_WORD = re.compile(
     r"deg(rees?|[ _]?[CFKTN])?|[mkc]m|[mk]g|[hk]?Pa|mbar|mb|k?Wh?|m?V(olts)?|k?Hz|[mun]s|sec|ppm"

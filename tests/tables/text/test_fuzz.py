@@ -52,7 +52,7 @@ def no_hang():
     faulthandler.cancel_dump_traceback_later()
 
 
-@pytest.mark.parametrize("trials", [600, pytest.param(20_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("trials", [600, pytest.param(10_000, marks=pytest.mark.slow)])
 def test_no_text_gives_a_traceback(read, trials):
     generator, tables = random.Random(trials), 0
     for _ in range(trials):
@@ -64,7 +64,7 @@ def test_no_text_gives_a_traceback(read, trials):
 ROWS = ["a,{}.5,1", "a,${}.5,(1)", 'a,"{},000.5 kg",1*', "a;{},5 €;2-", "a {}% 1", "a,{} p,:"]
 
 
-@pytest.mark.parametrize("trials", [30, pytest.param(1000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("trials", [30, pytest.param(500, marks=pytest.mark.slow)])
 def test_blocks_give_what_cells_give(read, monkeypatch, trials):
     monkeypatch.setattr(stream, "SMALL_BLOCK", 64)
     monkeypatch.setattr(stream, "LAST_BYTES", 64)

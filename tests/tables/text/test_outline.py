@@ -10,7 +10,7 @@ COMMANDS = "".join(f"variable v{n} equal {n}\nunits lj\nrun {n}\n" for n in rang
 TABLE = "Step Temp\n0 1.0\n10 2.0\n20 6.0\n"
 TIMINGS = (
     "Loop time of 0.5 on 1 procs\n\n99.1% CPU use\nSection | time\n--------\nPair | 0.1\n"
-    "Neigh | 0.2\n\nNlocal: 512 ave 520 max\nHistogram: 1 0 0\n  4000 atoms\nrun 100\n"
+    "Neigh | 0.2\n\nNlocal: 512 ave 520 max\nHistogram: 1 0 0\n  4000 atoms\n---- Step 3 ----\n"
 )
 LAYOUTS = {
     "footnote and remark": (
@@ -29,6 +29,7 @@ LAYOUTS = {
     ),
     "numbered columns": ("a,x\n(1),(2)\n1,1\n2,2\n3,6\n", "x", "under the header"),
     "widths and types": ("a\tx\n5s\t14n\nA\t1\nB\t2\nC\t6\n", "x", "under the header"),
+    "row names of R": ('"n" "x"\n"1" "a" 1\n"2" "b" 2\n"3" "c" 6\n', "x", "'n' (text"),
     "commented names and units": (
         "#YY MM WSPD\n#yr mo knots\n2020 01 1.0\n2020 02 2.0\n2020 03 6.0\n",
         "WSPD",
@@ -75,6 +76,12 @@ def test_every_comment_mark_holds(read):
     assert read(content, comment=("@", "#")).columns == {"1": [1, 5], "2": [2, 6]}
 
 
+def test_tiny_table_above_a_long_one_is_a_title(read):
+    table = read("month,year\n1,2018\n2,2007\na,b,c\n" + "t,1,2\n" * 99)
+    assert table.columns == {"b": [1] * 99, "c": [2] * 99}
+    assert "3 lines above the table" in table.notes
+
+
 ONE, OTHER = {"x": [1, 3], "y": [2, 4]}, {"a": [5, 7, 9], "b": [6, 8, 0]}
 
 
@@ -118,6 +125,7 @@ def test_two_tables_are_refused_with_the_flags_that_pick_each(read, content, lin
         f"{TABLE}oops 7.0\n",
         f"{TABLE}30 7.0 8.0\n40 9.0\n",
         "n,x\na,1\nb,1\nc,1\nd,oops\n7,2\n8,3\n",
+        "x,n\n7,1,a\n8,2,b\n",
         "n,x\nSmith, John,1\nb,2\nc,3\n",
     ],
 )
