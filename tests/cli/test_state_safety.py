@@ -199,7 +199,7 @@ def test_data_that_does_not_fit_is_refused(cli, state, data, flags, message):
         (lambda text: text[:-40], "damaged"),
         (lambda text: "", "damaged"),
         (lambda text: text.replace('"skipped": 0', '"skipped": 1'), "checksum"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "newer"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "newer"),
         (lambda text: "x\n" + "1\n" * 99, "not a state file"),
     ],
 )
