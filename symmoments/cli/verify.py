@@ -1,11 +1,12 @@
 """`symmoments verify`: prove the package's own formulas, or decide a user's function."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import click
 
 from symmoments.cli.output import FAILED, UNDECIDED, json_option, print_json, print_text
-from symmoments.cli.usercode import diverted_output, load_function
+from symmoments.cli.usercode import class_options, diverted_output
 from symmoments.errors import MAX_ORDER, checked_integer
 from symmoments.proofs.theorem import Theorem
 
@@ -14,7 +15,7 @@ EXIT_STATUS = {"proved": 0, "refuted": FAILED, "undecided": UNDECIDED}
 
 
 @click.command()
-@click.argument("spec", metavar="[FILE.py:FUNCTION]", required=False)
+@click.argument("spec", metavar="[FILE:NAME]", required=False)
 @click.option(
     "--op", type=click.Choice(["push", "merge", "remove"]), help="What the function does."
 )
@@ -25,58 +26,87 @@ EXIT_STATUS = {"proved": 0, "refuted": FAILED, "undecided": UNDECIDED}
     help=f"The highest moment, 2 to {MAX_ORDER}. Without a function, {DEFAULT_ORDER} by default.",
 )
 @click.option("--normalized", is_flag=True, help="Each Sk in the state is divided by the weight.")
+@class_options
+@click.option("--counts", is_flag=True, help="Weights are whole numbers.")
+@click.option(
+    "--max-count",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="The count up to which no integer may overflow. [default: 10^9]",
+)
+@click.option("--strict", is_flag=True, help="An exception to a proof refutes it.")
 @json_option
 def verify(
-    spec: str | None, op: str | None, order: int | None, normalized: bool, as_json: bool
+    spec: str | None,
+    op: str | None,
+    order: int | None,
+    normalized: bool,
+    counts: bool,
+    max_count: int | None,
+    strict: bool,
+    as_json: bool,
+    described: dict[str, Any],
 ) -> None:
-    """Prove our update formulas, or prove or refute yours.
+    """Prove or refute your class or function, or prove our formulas.
 
-    With no function, prove the package's own formulas and list the theorems.
-
-    With FILE.py:FUNCTION or MODULE:NAME, decide whether that function is right for all data.
-    This imports and runs your code, as a test runner does, so use it only on code that you trust.
+    With FILE:Class, decide whether a class is right for all data, as it is written. Its methods,
+    its order and the role of each field are found, and printed. FILE is Python (or a module's
+    name), C, C++, Java, Rust, Go or JavaScript. For Python this imports and runs your code, as a
+    test runner does, so use it only on code that you trust.
 
     \b
-    The function takes and returns states (weight, mean, S2, ..., SN),
-    where Sk is the sum of w (x - mean)^k. It is one of:
+    With FILE.py:FUNCTION, --op and --order, decide a function that takes
+    and returns states (weight, mean, S2, ..., SN), where Sk is the sum
+    of w (x - mean)^k. It is one of:
       push(state, x)      push(state, x, w)
       remove(state, x)    remove(state, x, w)
       merge(a, b)
 
+    With neither, prove the package's own formulas and list the theorems.
+
     \b
     Examples:
-      symmoments verify --order 8
+      symmoments verify stats.py:RunningStats
+      symmoments verify river.stats:Var --strict
       symmoments verify stats.py:combine --op merge --order 4
-      symmoments verify stats.py:add --op push --order 2 --normalized --json
+      symmoments verify --order 8
 
     Exit status: 0 for proved, 1 for refuted, 2 for bad usage or input, 3 for undecided.
     """
     if order is not None:
         checked_integer("--order", order, 2, MAX_ORDER)
+    options = described | ({"max_count": max_count} if max_count else {})
     if spec is None:
         if op or normalized:
             raise click.UsageError(
                 "--op and --normalized describe a function: name it as FILE.py:FUNCTION."
             )
-        status = _verify_package(order or DEFAULT_ORDER, as_json)
-    elif op is None or order is None:
-        raise click.UsageError("A function needs --op and --order, as in: --op merge --order 4.")
-    else:
-        status = _verify_function(spec, op, order, normalized, as_json)
+        if options or counts or strict:
+            raise click.UsageError("These options describe your code: name it as FILE:Class.")
+        raise click.exceptions.Exit(EXIT_STATUS[_verify_package(order or DEFAULT_ORDER, as_json)])
+    if op or order or normalized:
+        if op is None or order is None:
+            raise click.UsageError(
+                "A function needs --op and --order, as in: --op merge --order 4. "
+                "A class needs neither."
+            )
+        if options:
+            raise click.UsageError("Of the other options, only --counts and --strict go with --op.")
+        options = {"op": op, "order": order, "normalized": normalized}
+    status = _verify_code(spec, as_json, counts=counts, strict=strict, **options)
     raise click.exceptions.Exit(EXIT_STATUS[status])
 
 
-def _verify_function(spec: str, op: str, order: int, normalized: bool, as_json: bool) -> str:
+def _verify_code(spec: str, as_json: bool, **options: Any) -> str:
     from symmoments import verification
 
-    function = load_function(spec)
     with diverted_output():
-        verdict = verification.verify(function, op, order, normalized)
+        verdict = verification.verify(spec, **options)
     if as_json:
         print_json(verdict.as_dict())
     else:
         print_text(str(verdict))
-    return verdict.status
+    return str(verdict.status)
 
 
 def _verify_package(order: int, as_json: bool) -> str:

@@ -4,6 +4,6 @@
 judges the results. `verdict` is what the user gets.
 """
 
-from symmoments.verification.python.functions import verify
+from symmoments.verification.verification import verify
 
 __all__ = ["verify"]

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from symmoments.errors import printable
 
-State = dict[str, Fraction | None]
+State = dict[str, Fraction | float | None]  # A float stands for an irrational root.
 
 # Longer fractions are given roughly: no reader wants them, and Python refuses to print the longest.
 TEXT_BITS, JSON_BITS = 200, 10_000
@@ -109,6 +109,44 @@ class ClassVerdict:
         found = {operation.status for operation in self.operations}
         return next((status for status in ("refuted", "undecided") if status in found), "proved")
 
+    def as_dict(self) -> dict[str, Any]:
+        """The verdict in JSON's types."""
+        operations = [operation.as_dict() for operation in self.operations]
+        return {"status": self.status, **vars(self), "operations": operations}
+
+    def __bool__(self) -> bool:
+        return self.status == "proved"
+
+    def __repr__(self) -> str:
+        return f"<ClassVerdict {self.status}: {printable(self.name)}>"
+
+    def __str__(self) -> str:
+        found = [f"{name} ({role})" for name, role in self.roles.items()]
+        summary = []
+        for operation in self.operations:
+            summary.append(f"{operation.status:<10} {operation.statement}")
+            for note in operation.notes if operation else ():
+                if note.startswith("Where"):
+                    summary[-1] += f"; w{note[1:-1]}"
+                else:
+                    summary.append(f"{'':<10} {note}")
+        blocks = [[self._headline()], [f"Fields: {', '.join(found)}"] * bool(found), summary]
+        for operation in self.operations:
+            if not operation:
+                first, *rest = str(operation).split("\n")
+                blocks.append([first.replace(":", f" in {operation.name}:", 1), *rest])
+        blocks.append(self.notes)
+        return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
+
+    def _headline(self) -> str:
+        if self.status == "proved":
+            limit = "" if self.max_count is None else f" of up to {self.max_count:,} values"
+            return f"Proved: {self.name} is right to order {self.order}, for all data{limit}."
+        names = _listed([*{o.name: None for o in self.operations if o.status == self.status}])
+        if self.status == "refuted":
+            return f"Refuted: {self.name} is wrong in {names}."
+        return f"Undecided: {self.name} is not settled in {names}."
+
 
 def _listed(words: Sequence[str]) -> str:
     """Join words as a sentence does."""
@@ -125,15 +163,20 @@ def _example(example: Counterexample) -> list[str]:
         lines += [f"It fails when {example.when}.", ""]
     lines.append("For example:")
     rows = [(name, _points(points)) for name, points in example.data.items()]
-    rows.append(("arguments", _numbers(example.arguments)[1:-1]))
-    lines += [f"  {name:<11}{text}" for name, text in rows]
+    if example.arguments:
+        rows.append(("arguments", _numbers(example.arguments)[1:-1]))
     if example.returned is None:
-        expected = _numbers(tuple(example.expected.values()))
-        return [*lines, f"  {'expected':<11}{expected}", f"  {'but it':<11}{example.failure}"]
-    return [*lines, "", *_table(example.expected, example.returned)]
+        if example.expected:
+            rows.append(("expected", _numbers(tuple(example.expected.values()))))
+        rows.append(("but it", str(example.failure)))
+    width = max(11, *(len(name) + 2 for name in (*dict(rows), *example.expected)))
+    lines += [f"  {name:<{width}}{text}" for name, text in rows]
+    if example.returned is None:
+        return lines
+    return [*lines, *[""] * bool(rows), *_table(example.expected, example.returned, width)]
 
 
-def _table(expected: State, returned: State) -> Iterator[str]:
+def _table(expected: State, returned: State, width: int) -> Iterator[str]:
     rows = [("", "expected", "returned", "")]
     for name, right in expected.items():
         got = returned[name]
@@ -141,7 +184,7 @@ def _table(expected: State, returned: State) -> Iterator[str]:
         rows.append((name, _numbers(right), "not finite" if got is None else _numbers(got), mark))
     left, right_width = (max(len(row[column]) for row in rows) for column in (1, 2))
     for name, first, second, mark in rows:
-        yield f"  {name:<11}{first:>{left}}  {second:>{right_width}}  {mark}".rstrip()
+        yield f"  {name:<{width}}{first:>{left}}  {second:>{right_width}}  {mark}".rstrip()
 
 
 def _points(points: list[tuple[Fraction, Fraction]]) -> str:
@@ -152,6 +195,8 @@ def _points(points: list[tuple[Fraction, Fraction]]) -> str:
 def _numbers(item: Any) -> str:
     if isinstance(item, tuple):
         return f"({', '.join(map(_numbers, item))})"
+    if isinstance(item, float):
+        return f"about {item:.12g}"
     return "any" if item is None else _fraction(item, TEXT_BITS)
 
 

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import symmoments
 from symmoments.cli.output import note, print_json, print_table, print_text
-from symmoments.cli.usercode import diverted_output, load_function
+from symmoments.cli.usercode import diverted_output
 from symmoments.cli.validate.plot import check_plot, plot
 from symmoments.cli.validate.text import digits_text
 from symmoments.oracle.validation import Report, Score, validate
+from symmoments.verification.python.loading import load
 
 
 def validate_function(
@@ -17,9 +18,8 @@ def validate_function(
     """Print the report on a function, and return its fewest digits."""
     if picture:
         check_plot(picture)
-    function = load_function(spec)
     with diverted_output():
-        report = validate(function, statistic, without=without)
+        report = validate(load(spec), statistic, without=without)
     if report.convention is None:
         note(
             f"Even on easy data, {spec} follows no known convention of {report.statistic}, so it "

@@ -41,6 +41,7 @@ UNIT_POINT, WEIGHTED_POINT, WEIGHTLESS_POINT = (
     Portion("real", "none"),
     Portion(0, "none"),
 )
+WHOLE_POINTS = (Portion("count", "none"), Portion(2, "none"), UNIT_POINT, WEIGHTLESS_POINT)
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Contract:
     normalized: bool
     arities: tuple[int, ...]
     only: Literal["", "unit weights", "parts of equal size"] = ""
+    counts: bool = False  # Whether the weights are whole numbers.
 
     @property
     def outputs(self) -> list[str]:
@@ -76,6 +78,8 @@ class Scenario:
     a: Portion
     b: Portion
     arity: int
+    extras: tuple[tuple[str, str], ...] = ()  # More variables, which the data does not fix.
+    sides: tuple[str, str] | None = None  # What to call the parts.
 
     @property
     def is_edge(self) -> bool:
@@ -86,7 +90,8 @@ class Scenario:
     def wording(self) -> str:
         """What sets this case apart, or nothing for the general one."""
         first = {"merge": "a", "push": "the state", "remove": "what remains"}[self.claim.op]
-        facts = [f"{n} {p.wording}" for n, p in ((first, self.a), ("b", self.b)) if p.wording]
+        sides = zip(self.sides or (first, "b"), (self.a, self.b), strict=True)
+        facts = [f"{name} {part.wording}" for name, part in sides if name and part.wording]
         if self.b == WEIGHTLESS_POINT:
             facts.append("w is 0")
         if self.arity < max(self.claim.arities):
@@ -112,7 +117,7 @@ class Scenario:
             if part.spread == "any":
                 for k in range(2, self.claim.order + 1):
                     found[self.name(f"S{k}", side)] = "free" if k % 2 else "positive"
-        return found
+        return found | dict(self.extras)
 
     @cached_property
     def ring(self) -> Ring:
@@ -126,12 +131,12 @@ class Scenario:
 
     @cached_property
     def arguments(self) -> list[Any]:
-        return self.claim.arguments(*self._states)[: self.arity]
+        return self.claim.arguments(*self.states)[: self.arity]
 
     @cached_property
     def expected(self) -> list[Quotient | None]:
         """The right result. None stands where any value will do, as for the mean of no data."""
-        state = self._states[0 if self.claim.op == "remove" else 2]
+        state = self.states[0 if self.claim.op == "remove" else 2]
         if state[0].top:
             return list(state)
         return [state[0], None, *(None if self.claim.normalized else s for s in state[2:])]
@@ -139,13 +144,14 @@ class Scenario:
     @cached_property
     def positives(self) -> State:
         """The union's even sums, if they must be positive. Their terms alone do not show it."""
-        return self._states[2][2::2] if {self.a.spread, self.b.spread} != {"none"} else ()
+        return self.states[2][2::2] if {self.a.spread, self.b.spread} != {"none"} else ()
 
     @cached_property
-    def _states(self) -> list[State]:
+    def states(self) -> list[State]:
+        """Those of a, b and their union."""
         zero = self._number(0)
-        mean_a = zero if self.a == EMPTY else self._variable(self.name("mean", 0))
-        mean_b = zero if self.b == EMPTY else mean_a + self._variable("delta")
+        mean_a = zero if self.a == EMPTY else self.variable(self.name("mean", 0))
+        mean_b = zero if self.b == EMPTY else mean_a + self.variable("delta")
         a, b = self._sums(self.a, 0), self._sums(self.b, 1)
         mean, union = zero, a
         if (weight := a[0] + b[0]).top:
@@ -158,15 +164,15 @@ class Scenario:
         """The sums of w (x - mean)^k over a part, from k = 0."""
         fixed = part.weight
         weight = (
-            self._number(fixed) if isinstance(fixed, int) else self._variable(self.name("n", side))
+            self._number(fixed) if isinstance(fixed, int) else self.variable(self.name("n", side))
         )
         sums = [weight, *[self._number(0)] * self.claim.order]
         for k in range(2, self.claim.order + 1):
             if part.spread == "pair":
-                d = self._variable(self.name("d", side)).top
+                d = self.variable(self.name("d", side)).top
                 sums[k] = Quotient(d**k + (-d) ** k)
             elif part.spread == "any":
-                sums[k] = self._variable(self.name(f"S{k}", side))
+                sums[k] = self.variable(self.name(f"S{k}", side))
                 sums[k] *= weight if self.claim.normalized else self._number(1)
         return sums
 
@@ -188,7 +194,7 @@ class Scenario:
     def _number(self, value: int) -> Quotient:
         return Quotient(self.ring(value))
 
-    def _variable(self, name: str) -> Quotient:
+    def variable(self, name: str) -> Quotient:
         return Quotient(self.ring.gens[list(self.variables).index(name)])
 
 
@@ -197,12 +203,16 @@ def cases_of(claim: Contract) -> list[Scenario]:
     """Cases that cover all data, the most general first."""
     unit = claim.only == "unit weights"
     if claim.op == "merge":
-        kinds = COUNTED if unit else WEIGHTED[:-1] if claim.only else WEIGHTED
-        return [Scenario(claim, a, b, 2) for a, b in product(kinds, kinds)]
+        kinds = COUNTED if unit or claim.counts else WEIGHTED
+        pairs = product(kinds, kinds)
+        equal = claim.only == "parts of equal size"
+        return [Scenario(claim, a, b, 2) for a, b in pairs if not equal or a.weight == b.weight]
     cases = []
     for arity in claim.arities:
         if arity == 2 or unit:
             cases += [Scenario(claim, a, UNIT_POINT, arity) for a in COUNTED]
+        elif claim.counts:
+            cases += [Scenario(claim, a, b, arity) for b, a in product(WHOLE_POINTS, COUNTED)]
         else:
             points = (WEIGHTED_POINT, WEIGHTLESS_POINT)
             cases += [Scenario(claim, a, b, arity) for b, a in product(points, WEIGHTED)]

@@ -2,7 +2,7 @@
 
 import inspect
 import sysconfig
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from types import FrameType
@@ -14,6 +14,8 @@ from symmoments.verification.engine.quotients import Polynomial, Quotient, facto
 from symmoments.verification.engine.regions import NEGATIVE, NONZERO, POSITIVE, ZERO, Signs
 
 MAX_FORKS = 40
+MAX_PATHS = 2000
+EACH_ELEMENT = "it tests each element of a batch"
 FOLLOWED = "__followed__"  # A key in the globals of each function that runs on symbols.
 _LIBRARIES = (sysconfig.get_path("stdlib"), sysconfig.get_path("purelib"))
 
@@ -61,9 +63,13 @@ class Path:
     rounded: dict[float, Place | None] = field(default_factory=dict)
     doubt: Doubt | None = None
     suspicion: Doubt | None = None  # A doubt that counts only if the function then returns.
-    uses_numpy: bool = False
     locate: Callable[[], Place | None] = here
     silent_divisions: list[Place | None] = field(default_factory=list)  # By zero, with no error.
+    guess: Doubt | None = None  # Why a test of an unknown number went one way for no reason.
+    generic: tuple[int, ...] = ()  # The variables that stand for every element of a batch at once.
+    muted: bool = False  # Whether questions get any answer, which is then forgotten.
+    open_loop: Doubt | None = None  # What to say if the call returns now.
+    concluded: bool = False  # Whether the path only checked the body of a loop, and found it right.
 
     def give_up(self, reason: str) -> NoReturn:
         self.doubt = self.doubt or Doubt(reason, self.locate())
@@ -79,8 +85,16 @@ class Path:
         self.rounded.setdefault(constant, self.locate())
         return fraction if self.unround else as_typed(constant)
 
+    def vanishes(self, value: Quotient) -> bool:
+        """Whether the value is provably zero under the conditions so far."""
+        return self.case.domain.vanishes(value.top, list(self.conditions.items()))
+
+    def is_open(self) -> bool:
+        """False if provably no data takes this path."""
+        return not self.vanishes(Quotient(self.case.ring.one))
+
     def is_zero(self, value: Quotient) -> bool:
-        signs = self._plain_signs(value)
+        signs = self.plain_signs(value)
         if signs == ZERO or 0 not in signs:
             return signs == ZERO
         return any(self._ask(factor, ZERO, NONZERO) for factor, _ in factors(value.top))
@@ -88,13 +102,13 @@ class Path:
     def sign(self, value: Quotient) -> int:
         if self.is_zero(value):
             return 0
-        if len(signs := self._plain_signs(value) - ZERO) == 1:
+        if len(signs := self.plain_signs(value) - ZERO) == 1:
             return min(signs)
         powers = (*factors(value.top), *value.bottom.items())
         flips = sum(self._ask(factor, NEGATIVE, POSITIVE) for factor, power in powers if power % 2)
         return -1 if flips % 2 else 1
 
-    def _plain_signs(self, value: Quotient) -> Signs:
+    def plain_signs(self, value: Quotient) -> Signs:
         """What is known without a fork, and without the cost of factoring."""
         domain = self.case.domain
         signs = domain.signs(value.top)
@@ -111,12 +125,18 @@ class Path:
         known = self.conditions.get(factor) or self.case.domain.signs(factor)
         if not (known & yes and known & no):
             return bool(known & yes)
+        if any(factor.degree(index) > 0 for index in self.generic):
+            self.give_up(EACH_ELEMENT)
+        if self.muted:
+            return False
         answer = self.either()
         self.conditions[factor] = known & (yes if answer else no)
         return answer
 
     def either(self) -> bool:
         """The answer to a question that may go both ways."""
+        if self.muted:
+            return False
         depth = len(self.forks)
         if depth == MAX_FORKS:
             self.give_up(f"one call passes the budget of {MAX_FORKS} tests of the data")
@@ -125,3 +145,18 @@ class Path:
             self.choices.append(False)
         self.forks.append(self.locate())
         return self.choices[depth]
+
+
+def explore(case: Scenario, unround: bool = False) -> Iterator[Path]:
+    """Every path, the one with the fewest equalities first. Run each before asking for the next.
+
+    Past the budget comes one last path that is in doubt from the start.
+    """
+    pending: list[list[bool]] = [[]]
+    for _ in range(MAX_PATHS):
+        yield (path := Path(case, pending.pop(), unround))
+        pending += path.untried
+        if not pending:
+            return
+    place = path.forks[-1] if path.forks else None
+    yield Path(case, doubt=Doubt(f"it passes the budget of {MAX_PATHS} paths", place))

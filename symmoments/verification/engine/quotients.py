@@ -98,6 +98,11 @@ class Quotient:
             return None
         return Fraction(int(self.top.LC), int(_product(self.top.ring, self.bottom).LC))
 
+    def variables(self) -> set[int]:
+        """The indexes of the variables that occur."""
+        parts = (self.top, *self.bottom)
+        return {i for part in parts for i, degree in enumerate(part.degrees()) if degree > 0}
+
     def _top_over(self, bottom: Counter[Polynomial]) -> Polynomial:
         extra = bottom - self.bottom
         return self.top * _product(self.top.ring, extra) if extra else self.top

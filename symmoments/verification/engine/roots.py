@@ -7,7 +7,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from symmoments.verification.engine.paths import Path
+from symmoments.verification.engine.paths import Doubt, Path
 from symmoments.verification.engine.quotients import Quotient, factors
 from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.values import Value, constant, lifted
@@ -16,11 +16,13 @@ from symmoments.verification.engine.values import Value, constant, lifted
 def sqrt(path: Path, number: Any) -> Any:
     """The root of any number on a path. That of a negative one is NaN."""
     number = lifted(path, number)
-    if isinstance(number, Root | Unknown):
-        return Unknown(path)
+    if isinstance(number, Unknown):
+        return number
+    if isinstance(number, Root):
+        return _unknown(path, "a root of a root is not followed")
     if not isinstance(number, Value):
         return math.inf if number == math.inf else math.nan
-    if (sign := path.sign(number._quotient)) <= 0:
+    if (sign := number._sign()) <= 0:
         return math.nan if sign else lifted(path, 0)
     if (fixed := constant(number)) is not None:
         root = Fraction(math.isqrt(fixed.numerator), math.isqrt(fixed.denominator))
@@ -35,6 +37,10 @@ def power(path: Path, base: Any, exponent: Any) -> Any:
     if fixed is None or fixed.denominator > 2:
         path.give_up("a power is followed only if its exponent is a fixed whole number or half")
     return (sqrt(path, base) if fixed.denominator == 2 else lifted(path, base)) ** fixed.numerator
+
+
+def _unknown(path: Path, reason: str) -> Unknown:
+    return Unknown(path, Doubt(reason, path.locate()))
 
 
 def _comparison(holds: Callable[[Any, Any], Any]) -> Callable[..., Any]:
@@ -78,7 +84,7 @@ class Root:
     def __pow__(self, exponent: Any) -> Any:
         count = constant(exponent)
         if count is None or count.denominator != 1:
-            return Unknown(self._path)
+            return _unknown(self._path, "a root of a root is not followed")
         half, odd = divmod(count.numerator, 2)
         factor = self.factor**count.numerator * self.radicand**half
         return Root(factor, self.radicand) if odd else factor
@@ -91,7 +97,7 @@ class Root:
         if not right.factor._quotient.top:
             return self
         if (ratio := _rational_root(self.radicand / right.radicand)) is None:
-            return Unknown(self._path)
+            return _unknown(self._path, "a sum with a square root is not followed")
         factor = self.factor * ratio + right.factor
         return Root(factor, right.radicand) if isinstance(other, Root) else factor
 
@@ -113,6 +119,9 @@ class Root:
     def __bool__(self) -> bool:
         return bool(self.factor)
 
+    def __deepcopy__(self, _: object = None) -> "Root":
+        return self
+
     def _refuse(self, *_: object) -> Any:
         self._path.give_up("a root of the data is used in a way that is not followed")
 
@@ -122,7 +131,7 @@ class Root:
             return Root(other, lifted(self._path, 1))
         return other if isinstance(other, Root) else None
 
-    __rmul__, __radd__ = __mul__, __add__
+    __rmul__, __radd__, __copy__ = __mul__, __add__, __deepcopy__
     __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)
     __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
     __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)

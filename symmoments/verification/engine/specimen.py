@@ -96,6 +96,7 @@ class Specimen(ABC):
     """One class. Its objects are opaque to the engine, and each remembers its own path."""
 
     name: str
+    constructor = "constructor"  # Its name in the verdict.
     place: Place | None = None
     remarks: Sequence[str] = ()  # Sentences for the verdict, on how the class was taken.
 
@@ -122,7 +123,7 @@ class Specimen(ABC):
     def call(self, instance: Any, name: str, arguments: Sequence[Any]) -> Any:
         """Call a method. An argument is a number, a bool, another object, or a batch.
 
-        A batch is a list of numbers, or a `loops.AnyBatch` if it has any length. The result is a
+        A batch is a list of numbers, or a `batches.AnyBatch` if it has any length. The result is a
         number, an object, a dict of numbers (for a tuple or a struct of statistics), or None.
         """
 

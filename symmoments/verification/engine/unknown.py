@@ -14,12 +14,23 @@ class Unknown:
         """The `origin` is the reason to give if a result turns out to depend on this."""
         self._path, self._origin = path, origin
 
-    def _absorb(self, other: object = None) -> Any:
+    def _absorb(self, other: object = 0) -> Any:
+        if other is None:
+            return NotImplemented
         # An array applies the operation to each of its cells.
         return NotImplemented if _has_cells(other) else self
 
-    def _test(self, other: object = None) -> Any:
-        return NotImplemented if _has_cells(other) else self._path.either()
+    def _test(self, other: object) -> Any:
+        if _has_cells(other) or other is None or isinstance(other, str):
+            return NotImplemented
+        return bool(self)
+
+    def __bool__(self) -> bool:
+        self._path.guess = self._path.guess or self._origin
+        return self._path.either()
+
+    def __deepcopy__(self, _: object = None) -> "Unknown":
+        return self
 
     def __truediv__(self, other: object) -> Any:
         if not _has_cells(other) and not other:
@@ -27,7 +38,7 @@ class Unknown:
         return self._absorb(other)
 
     def __rtruediv__(self, other: object) -> "Unknown":
-        if self._path.either():
+        if not self:
             raise ZeroDivisionError("division by zero")
         return self
 
@@ -37,7 +48,8 @@ class Unknown:
 
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = _absorb
     __pow__ = __neg__ = __pos__ = __abs__ = _absorb
-    __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __bool__ = _test
+    __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = _test
+    __copy__ = __deepcopy__
     __float__ = __int__ = __index__ = __hash__ = __round__ = __rpow__ = __format__ = _refuse
     __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __str__ = _refuse
 

@@ -4,10 +4,7 @@ import math
 import operator
 from collections.abc import Callable
 from fractions import Fraction
-from functools import partialmethod
 from typing import Any, NoReturn
-
-import numpy as np
 
 from symmoments.verification.engine.constants import as_typed
 from symmoments.verification.engine.paths import Path
@@ -18,31 +15,29 @@ MAX_DEGREE = 1000
 MAX_TERM_PRODUCTS = 500_000
 MAX_BITS = 1_000_000
 
-Operation = Callable[[Path, Quotient, Quotient], Quotient]
+_TOO_LARGE = f"a result passes the budget of degree {MAX_DEGREE} or {MAX_BITS:,} bits"
 
 
 def exact(path: Path, number: object) -> Quotient | None:
     """A value or a finite real constant as a quotient; None for anything else."""
-    if isinstance(number, Value):
-        return number._quotient
-    if isinstance(number, int | np.integer | np.bool_):
-        return Quotient.of(path.case.ring, int(number))
-    if isinstance(number, float) and math.isfinite(number):
-        return Quotient.of(path.case.ring, path.read(float(number)))
-    return Quotient.of(path.case.ring, number) if isinstance(number, Fraction) else None
+    value = lifted(path, number)
+    return value._quotient if isinstance(value, Value) else None
 
 
 def lifted(path: Path, number: Any) -> Any:
     """A finite constant as a value, so that arithmetic on it is exact. All else stays."""
-    if isinstance(number, Value) or (quotient := exact(path, number)) is None:
-        return number
-    return Value(path, quotient)
+    if isinstance(number, int):
+        return Value(path, Fraction(number), int)
+    if isinstance(number, float) and math.isfinite(number):
+        return Value(path, path.read(float(number)), float)
+    return Value(path, number) if isinstance(number, Fraction) else number
 
 
 def constant(number: object) -> Fraction | None:
     """The exact number, if this is a finite one that does not depend on the symbols."""
     if isinstance(number, Value):
-        return number._quotient.cancelled().number()
+        form = number._form
+        return form if isinstance(form, Fraction) else form.cancelled().number()
     if isinstance(number, float):
         return as_typed(number) if math.isfinite(number) else None
     return Fraction(number) if isinstance(number, int | Fraction) else None
@@ -50,11 +45,10 @@ def constant(number: object) -> Fraction | None:
 
 def is_whole(number: object) -> bool:
     """Whether this is surely a whole number: a polynomial in the counts."""
-    if not isinstance(number, Value):
+    if not isinstance(number, Value) or isinstance(number._form, Fraction):
         return (fixed := constant(number)) is not None and fixed.denominator == 1
-    quotient, counts = number._quotient.cancelled(), number._path.case.domain.counts
-    used = {index for index, degree in enumerate(quotient.top.degrees()) if degree > 0}
-    return not quotient.bottom and used <= counts
+    quotient = number._quotient.cancelled()
+    return not quotient.bottom and quotient.variables() <= number._path.case.domain.counts
 
 
 def ieee_divide(path: Path, left: Any, right: Any) -> Any:
@@ -74,147 +68,178 @@ def _multiply(path: Path, left: Quotient, right: Quotient) -> Quotient:
     result = left * right
     degree = max(*result.top.degrees(), *result.bottom.values())
     if degree > MAX_DEGREE or int(result.top.LC).bit_length() > MAX_BITS:
-        path.give_up(f"a result passes the budget of degree {MAX_DEGREE} or {MAX_BITS:,} bits")
+        path.give_up(_TOO_LARGE)
     return result
 
 
-def _divide(path: Path, left: Quotient, right: Quotient) -> Quotient:
+def _combined(rule: Callable[[Any, Any], Any], left: "Value", right: "Value") -> "Value":
+    path, divides = left._path, rule is operator.truediv
+    kinds = (left._type, right._type)
+    kind = float if divides or float in kinds else None if None in kinds else int
     # A division is a branch too: this is what makes it sound to cancel the divisor later.
-    if path.is_zero(right):
+    if divides and not right:
         raise ZeroDivisionError("division by zero")
-    return _multiply(path, left, right.inverse())
+    if isinstance(left._form, Fraction) and isinstance(right._form, Fraction):
+        result = rule(left._form, right._form)
+        if result.numerator.bit_length() + result.denominator.bit_length() > MAX_BITS:
+            path.give_up(_TOO_LARGE)
+    elif divides or rule is operator.mul:
+        factor = right._quotient.inverse() if divides else right._quotient
+        result = _multiply(path, left._quotient, factor)
+    else:
+        result = rule(left._quotient, right._quotient)
+    return Value(path, result, kind)
 
 
-def _power(path: Path, base: Quotient, exponent: Quotient) -> Quotient:
-    count = exponent.number()
-    if count is None or count.denominator != 1:
-        path.give_up("a power is followed only if its exponent is a fixed whole number")
-    if abs(count) > MAX_DEGREE:
-        path.give_up(f"an exponent passes the budget of degree {MAX_DEGREE}")
-    result = one = Quotient(path.case.ring.one)
-    if count < 0:
-        base = _divide(path, one, base)
-    for _ in range(abs(int(count))):
-        result = _multiply(path, result, base)
-    return result
+def _arithmetic(rule: Callable[[Any, Any], Any], reflected: bool = False) -> Callable[..., Any]:
+    def apply(self: "Value", other: object) -> Any:
+        other = lifted(self._path, other)
+        if isinstance(other, Value):
+            return _combined(rule, *((other, self) if reflected else (self, other)))
+        if isinstance(other, complex):
+            self._path.give_up(f"arithmetic with {other} is not arithmetic on real numbers")
+        if not isinstance(other, float):
+            return NotImplemented  # It is left to the other side, as a float would leave it.
+        # Against infinity only a sign can matter, and NaN absorbs all.
+        signed = rule in (operator.mul, operator.truediv)
+        own = float(self._sign()) if signed and math.isinf(other) else 1.0
+        if rule is operator.truediv and reflected and not self:
+            own = 0.0
+        return rule(other, own) if reflected else rule(own, other)
 
-
-def _operand(value: "Value", other: object) -> Quotient | None:
-    """None leaves the operation to the other side, as a float would: an array, for one."""
-    found = exact(value._path, other)
-    if found is None and isinstance(other, float | complex | np.generic):
-        value._path.give_up(f"arithmetic with {other} is not arithmetic on real numbers")
-    return found
-
-
-def _arithmetic(operation: Operation) -> tuple[Callable[..., Any], Callable[..., Any]]:
-    def forward(self: "Value", other: object) -> Any:
-        if (right := _operand(self, other)) is None:
-            return NotImplemented
-        return Value(self._path, operation(self._path, self._quotient, right))
-
-    def reflected(self: "Value", other: object) -> Any:
-        if (left := _operand(self, other)) is None:
-            return NotImplemented
-        return Value(self._path, operation(self._path, left, self._quotient))
-
-    return forward, reflected
+    return apply
 
 
 def _comparison(holds: Callable[[Any, Any], Any]) -> Callable[..., Any]:
     def compare(self: "Value", other: object) -> Any:
         if isinstance(other, float) and not math.isfinite(other):
-            truth = holds(0.0, other)  # All finite numbers compare alike with infinity and NaN.
-        elif (right := _operand(self, other)) is None:
+            return holds(0.0, other)  # All finite numbers compare alike with infinity and NaN.
+        if not isinstance(other, Value | int | float | complex | Fraction):
             return NotImplemented
-        elif holds in (operator.eq, operator.ne):
-            truth = holds(self._path.is_zero(self._quotient - right), True)
-        else:
-            truth = holds(self._path.sign(self._quotient - right), 0)
-        return _Truth(self._path, truth) if self._path.uses_numpy else truth
+        if holds in (operator.eq, operator.ne):
+            return holds(not self - other, True)
+        return holds((self - other)._sign(), 0)
 
     return compare
 
 
-def _refusal(reason: str) -> Callable[..., Any]:
-    def refuse(self: "Value | _Truth", *_: object) -> NoReturn:
-        self._path.give_up(reason)
+def _on_constants(rule: Callable[..., Any], reason: str) -> Callable[..., Any]:
+    """An operation that is followed only on numbers that do not depend on the symbols."""
 
-    return refuse
+    def apply(self: "Value", *others: object) -> Any:
+        numbers = [constant(number) for number in (self, *others)]
+        if None in numbers:
+            self._path.give_up(reason)
+        return rule(*(int(x) if x is not None and x.denominator == 1 else x for x in numbers))
 
-
-class _Truth:
-    """A bool that may be Python's or NumPy's. They differ: ~True is -2, ~np.True_ is false."""
-
-    def __init__(self, path: Path, holds: bool) -> None:
-        self._path, self.__holds = path, bool(holds)
-
-    def __bool__(self) -> bool:
-        return self.__holds
-
-    def _combined(self, other: object, rule: Callable[[bool, bool], bool]) -> Any:
-        if not isinstance(other, _Truth | bool | np.bool_):
-            return NotImplemented
-        return _Truth(self._path, rule(bool(self), bool(other)))
-
-    __and__ = __rand__ = partialmethod(_combined, rule=operator.and_)
-    __or__ = __ror__ = partialmethod(_combined, rule=operator.or_)
-    __eq__ = _refusal("a comparison that NumPy may have made is used as a number")
-    __hash__ = __index__ = __invert__ = __repr__ = __add__ = __radd__ = __mul__ = __rmul__ = __eq__
+    return apply
 
 
 class Value:
-    """A float of the user's function, as a rational function of the case's variables."""
+    """A number of the user's code, as a rational function of the case's variables.
 
-    __slots__ = ("_path", "_quotient")
+    `_type` is float or int if the number would surely have that type in Python.
+    """
 
-    def __init__(self, path: Path, quotient: Quotient | None) -> None:
-        """Without a quotient, this is the unknown content of `numpy.empty`."""
-        self._path = path
-        if quotient is not None:
-            self._quotient = quotient
+    __slots__ = ("_form", "_path", "_type")
 
-    __add__, __radd__ = _arithmetic(lambda _, left, right: left + right)
-    __sub__, __rsub__ = _arithmetic(lambda _, left, right: left - right)
-    __mul__, __rmul__ = _arithmetic(_multiply)
-    __truediv__, __rtruediv__ = _arithmetic(_divide)
-    __pow__, __rpow__ = _arithmetic(_power)
+    def __init__(self, path: Path, form: Quotient | Fraction, kind: type | None = None) -> None:
+        self._path, self._form, self._type = path, form, kind
+        if isinstance(form, Quotient) and form.top.is_ground:
+            fixed = form.number() if form.top else Fraction(0)
+            self._form = form if fixed is None else fixed
+
+    @property
+    def _quotient(self) -> Quotient:
+        form = self._form
+        return form if isinstance(form, Quotient) else Quotient.of(self._path.case.ring, form)
+
+    def _sign(self) -> int:
+        form = self._form
+        return self._path.sign(form) if isinstance(form, Quotient) else (form > 0) - (form < 0)
+
+    __add__, __radd__ = _arithmetic(operator.add), _arithmetic(operator.add, True)
+    __sub__, __rsub__ = _arithmetic(operator.sub), _arithmetic(operator.sub, True)
+    __mul__, __rmul__ = _arithmetic(operator.mul), _arithmetic(operator.mul, True)
+    __truediv__, __rtruediv__ = _arithmetic(operator.truediv), _arithmetic(operator.truediv, True)
 
     __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)
     __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
     __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
 
-    __float__ = __complex__ = _refusal(
-        "the data goes to a function or array that needs real floats"
-    )
-    __int__ = __index__ = _refusal("the data is used as an integer")
-    __round__ = __floor__ = __ceil__ = __trunc__ = _refusal("the data is rounded")
-    __floordiv__ = __rfloordiv__ = _refusal("// rounds the data")
-    __mod__ = __rmod__ = __divmod__ = __rdivmod__ = _refusal("a remainder is taken of the data")
-    __hash__ = _refusal("the data is hashed, for a dict, a set or a cache")
+    __int__ = _on_constants(int, "the data is used as an integer")
+    __round__ = _on_constants(round, "the data is rounded")
+    __floor__ = _on_constants(math.floor, "the data is rounded")
+    __ceil__ = _on_constants(math.ceil, "the data is rounded")
+    __trunc__ = _on_constants(math.trunc, "the data is rounded")
+    __floordiv__ = _on_constants(operator.floordiv, "// rounds the data")
+    __rfloordiv__ = _on_constants(lambda a, b: b // a, "// rounds the data")
+    __mod__ = _on_constants(operator.mod, "a remainder is taken of the data")
+    __rmod__ = _on_constants(lambda a, b: b % a, "a remainder is taken of the data")
+    __divmod__ = _on_constants(divmod, "a remainder is taken of the data")
+    __rdivmod__ = _on_constants(lambda a, b: divmod(b, a), "a remainder is taken of the data")
+    __hash__ = _on_constants(hash, "the data is hashed, for a dict, a set or a cache")
+
+    def __index__(self) -> int:
+        if self._type is not int:
+            self._path.give_up("the data is used as an integer")
+        return int(self)
+
+    def __float__(self) -> NoReturn:
+        self._path.give_up("the data goes to a function or array that needs real floats")
+
+    __complex__ = __float__
+
+    def __pow__(self, exponent: Any) -> Any:
+        if not isinstance(exponent, Value | int | float | Fraction):
+            return NotImplemented
+        count = constant(exponent)
+        if count is None or count.denominator != 1:
+            from symmoments.verification.engine.roots import power
+
+            if count is not None and count.denominator == 2 and self < 0:
+                self._path.give_up("this exponent makes a complex number of a negative one")
+            return power(self._path, self, exponent)
+        if abs(count) > MAX_DEGREE:
+            self._path.give_up(f"an exponent passes the budget of degree {MAX_DEGREE}")
+        base = 1 / self if count < 0 else self
+        result = Value(self._path, Fraction(1), (base * 0 + exponent)._type)
+        for _ in range(abs(int(count))):
+            result *= base
+        return result
+
+    def __rpow__(self, base: Any) -> Any:
+        base = lifted(self._path, base)
+        return base**self if isinstance(base, Value) else NotImplemented
 
     def __neg__(self) -> "Value":
-        return Value(self._path, -self._quotient)
+        return Value(self._path, -self._form, self._type)
 
     def __pos__(self) -> "Value":
         return self
 
     def __abs__(self) -> "Value":
-        return -self if self._path.sign(self._quotient) < 0 else self
+        return -self if self._sign() < 0 else self
 
     def __bool__(self) -> bool:
-        return not self._path.is_zero(self._quotient)
+        form = self._form
+        return bool(form) if isinstance(form, Fraction) else not self._path.is_zero(form)
+
+    def __deepcopy__(self, _: object = None) -> "Value":
+        return self
+
+    __copy__ = __deepcopy__
 
     def __format__(self, _: str) -> str:
         return repr(self)
 
     def __repr__(self) -> str:
+        if self._type is int and isinstance(self._form, Fraction):
+            return str(self._form)
         self._path.suspect("the data is turned into text; remove any debugging output")
         return "..."
 
     def __getattr__(self, name: str) -> NoReturn:
-        if name.startswith("__"):
-            raise AttributeError(name)  # NumPy probes for its protocols.
-        if name == "_quotient":
-            self._path.give_up("an entry of an empty array is read before it is set")
+        if name.startswith("__") or not (hasattr(0.0, name) or hasattr(0, name)):
+            raise AttributeError(f"'float' object has no attribute {name!r}", name=name, obj=self)
         self._path.give_up(f"{name} of the data is not followed")

@@ -50,7 +50,7 @@ class Witness:
                 own[f"S{k}"] = share * scale**k * sum(e**k for e in shape)
             # A point has no sums of its own, so the first part keeps the names that they share.
             found = {case.name(stem, side): value for stem, value in own.items()} | found
-        return [found[name] for name in case.variables]
+        return [found.get(name, 0) for name in case.variables]
 
     def parts(self) -> list[Points]:
         case = self.case

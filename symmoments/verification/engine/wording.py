@@ -5,9 +5,11 @@ from typing import Any
 
 from sympy import Add, Mul
 
-from symmoments.verification.engine.paths import Path
+from symmoments.verification.engine.constants import rounded_from
+from symmoments.verification.engine.paths import Path, Place
 from symmoments.verification.engine.quotients import Polynomial, Quotient, factors
 from symmoments.verification.engine.regions import NEGATIVE, POSITIVE, ZERO
+from symmoments.verification.engine.specimen import Failure
 
 MAX_FACTORED = 40  # Terms. Factoring more is slow, and the result is never short.
 MAX_GROUPS = 3
@@ -37,6 +39,26 @@ def conditions(path: Path) -> str:
             above = left.ring({m: c for m, c in left.items() if c > 0})
             found.append(_cut(f"{above} {_RELATIONS[signs]} {above - left}"))
     return " and ".join(filter(None, found))
+
+
+def at(place: Place | None) -> str:
+    """A place, to end a sentence with."""
+    return f" (line {place.line})" if place else ""
+
+
+def exception(when: str, failure: Failure) -> str:
+    """An input of which a proof says nothing."""
+    return f"Except when {when}: there it {failure.wording}{at(failure.place)}."
+
+
+def rounding(constant: float, place: Place | None) -> str:
+    return f"The constant {constant!r}{at(place)} is {rounded_from(constant)}, rounded."
+
+
+def unreached(path: Path, fault: str) -> str:
+    """A fault on a path that is neither shown to be taken nor shown not to be."""
+    fault += f" when {when}" if (when := conditions(path)) else ""
+    return f"{fault}; no data was found to show it, and no proof that there is none"
 
 
 def _is_unprintable(*polynomials: Polynomial) -> bool:

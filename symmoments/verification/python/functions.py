@@ -1,4 +1,4 @@
-"""The entry point: checks the request, finds how to call the function, and gives the verdict."""
+"""Verifies a function of tuples: finds how to call it, and gives the verdict."""
 
 import inspect
 from collections.abc import Callable
@@ -16,10 +16,12 @@ from symmoments.errors import (
     shown,
 )
 from symmoments.verification.engine.cases import Contract, cases_of
+from symmoments.verification.engine.names import is_weight
 from symmoments.verification.engine.paths import Place
 from symmoments.verification.engine.specimen import Failure
 from symmoments.verification.engine.witness import samples
-from symmoments.verification.python.inquiry import Inquiry, at
+from symmoments.verification.engine.wording import at
+from symmoments.verification.python.inquiry import Inquiry
 from symmoments.verification.python.isolation import uncompiled
 from symmoments.verification.python.notes import notes
 from symmoments.verification.python.replay import Replay
@@ -27,21 +29,16 @@ from symmoments.verification.python.runs import Subject
 from symmoments.verification.verdict import Verdict
 
 
-def verify(function: Callable[..., Any], op: str, order: int, normalized: bool = False) -> Verdict:
-    """Prove or refute an update function, for all data. This runs the function.
-
-    A state is `(weight, mean, S2, ..., Sn)` with n = `order`. Sk is the sum of w (x - mean)^k,
-    divided by the weight if `normalized`. By `op`, the function is `push(state, x)` or
-    `push(state, x, w)`, `remove` with the same arguments, or `merge(a, b)`. It returns a state.
-
-    The verdict's `status` is "proved", "refuted" or "undecided". Print it for the details.
-    """
+def verify_function(
+    function: Callable[..., Any], op: str, order: int, normalized: bool, counts: bool, strict: bool
+) -> Verdict:
+    """Prove or refute an update function, for all data. This runs the function."""
     if not callable(function):
         raise InputTypeError(f"verify needs a function, not {shown(function)}.")
     op = checked_choice("op", op, ("push", "merge", "remove"))
     order = checked_integer("order", order, 2, MAX_ORDER)
-    subject = Subject(function)
-    claim = Contract(op, order, bool(normalized), _arities(subject, op))
+    subject = Subject(function, strict=bool(strict))
+    claim = Contract(op, order, bool(normalized), _arities(subject, op), counts=bool(counts))
     inquiry, remarks = Inquiry(subject, claim), list[str]()
 
     def work() -> bool:
@@ -72,6 +69,12 @@ def _arities(subject: Subject, op: str) -> tuple[int, ...]:
         signature = inspect.signature(uncompiled(subject.function))
     except (TypeError, ValueError):
         return (2,)
+    named = [
+        p for p in signature.parameters.values() if p.kind is p.KEYWORD_ONLY and is_weight(p.name)
+    ]
+    if named and op != "merge" and _binds(signature, 2, named[0].name):
+        subject.keyword = named[0].name
+        return (3, 2) if _binds(signature, 2) else (3,)
     forms = {2: "(a, b)"} if op == "merge" else {3: "(state, x, w)", 2: "(state, x)"}
     arities = tuple(count for count in forms if _binds(signature, count))
     if not arities:
@@ -89,9 +92,9 @@ def _arities(subject: Subject, op: str) -> tuple[int, ...]:
     return arities
 
 
-def _binds(signature: inspect.Signature, count: int) -> bool:
+def _binds(signature: inspect.Signature, count: int, *keywords: str) -> bool:
     try:
-        signature.bind(*range(count))
+        signature.bind(*range(count), **dict.fromkeys(keywords))
     except TypeError:
         return False
     return True
@@ -120,7 +123,7 @@ def _choose_container(subject: Subject, claim: Contract) -> None:
 
 def _statement(name: str, claim: Contract) -> str:
     action = {"merge": "merges two states", "push": "adds a value", "remove": "removes a value"}
-    data = "any weights" if claim.is_weighted else "unit weights"
+    data = f"{'whole' if claim.counts else 'any'} weights" if claim.is_weighted else "unit weights"
     return f"{name} {action[claim.op]} correctly to order {claim.order}, for all data with {data}"
 
 

@@ -21,11 +21,6 @@ _DATA_NAMES = {"merge": ("a", "b"), "push": ("data", "added"), "remove": ("remai
 _UNFAITHFUL = "it behaves otherwise on numbers than on symbols"
 
 
-def at(place: Place | None) -> str:
-    """A place, to end a sentence with."""
-    return f" (line {place.line})" if place else ""
-
-
 @dataclass
 class Inquiry:
     """The findings so far, which stand even if a budget ends the work."""
@@ -37,6 +32,7 @@ class Inquiry:
     doubt: Doubt | None = None
     declined: list[Run] = field(default_factory=list)
     rounded: dict[float, Place | None] = field(default_factory=dict)
+    leaves_nan: bool = False  # Whether an empty result holds something that is not finite.
     _right: list[Run] = field(default_factory=list)
 
     def conduct(self) -> None:
@@ -55,12 +51,15 @@ class Inquiry:
             return None
         if isinstance(run.result, Doubt):
             return run.result
+        if run.path.guess and not run.is_settled():
+            return run.path.guess
         if isinstance(run.result, Failure):
-            if run.is_excused():
+            if run.is_excused() and not self.subject.strict:
                 self.declined.append(run)
                 return None
             return None if self.counterexamples else self._show_failure(run, run.result)
         if not (errors := run.errors()):
+            self.leaves_nan |= None in run.result
             self._right.append(run)
         return self._show_errors(run, errors)
 
@@ -69,7 +68,7 @@ class Inquiry:
             replay = Replay(self.subject, sample.case, sample.parts())
             if not replay.original_gives(failure):
                 return Doubt(f"on symbols, but not on numbers, it {failure.wording}", failure.place)
-            self._record(run, replay, {}, failure.wording + at(failure.place))
+            self._record(run, replay, {}, failure.wording + wording.at(failure.place))
             return None
         return _unreached(run, f"it {failure.wording}", failure.place)
 
@@ -130,6 +129,4 @@ def _samples(run: Run, attempts: int) -> Iterator[Witness]:
 
 
 def _unreached(run: Run, fault: str, place: Place | None) -> Doubt:
-    when = wording.conditions(run.path)
-    fault += f" when {when}" if when else ""
-    return Doubt(f"{fault}; no data was found to show it, and no proof that there is none", place)
+    return Doubt(wording.unreached(run.path, fault), place)

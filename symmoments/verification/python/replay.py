@@ -86,7 +86,7 @@ class Replay:
         try:
             with warnings.catch_warnings(action="ignore"):
                 arguments = self.subject.packed(self.arguments, number)
-                result = self.subject.watch.call(lambda: function(*arguments))
+                result = self.subject.watch.call(lambda: self.subject.invoke(function, arguments))
         except Exception as error:
             return failure_of(error)
         return entries(result, self.case.claim.order + 1)

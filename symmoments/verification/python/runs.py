@@ -3,20 +3,23 @@
 import dis
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from symmoments.errors import printable
 from symmoments.verification.engine.cases import Scenario
-from symmoments.verification.engine.paths import FOLLOWED, Doubt, Halt, Path, Place
+from symmoments.verification.engine.identity import is_lost, same
+from symmoments.verification.engine.paths import FOLLOWED, Doubt, Halt, Path, Place, explore
 from symmoments.verification.engine.quotients import Quotient
+from symmoments.verification.engine.roots import Root
 from symmoments.verification.engine.specimen import Failure
+from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.values import Value, exact
+from symmoments.verification.python.arrays import Array, as_array
 from symmoments.verification.python.isolation import Isolation
 from symmoments.verification.python.watch import Watch
-
-MAX_PATHS = 2000
 
 
 def failure_of(error: BaseException) -> Failure:
@@ -37,11 +40,14 @@ def failure_of(error: BaseException) -> Failure:
 
 def entries(result: Any, size: int) -> list[Any] | Failure:
     """The numbers of a returned state."""
+    if isinstance(result, Array) and result._cells.ndim == 1:
+        result = list(result._cells)
     if not isinstance(result, tuple | list | np.ndarray) or getattr(result, "ndim", 1) != 1:
         what = "None" if result is None else "something other than a tuple, list or 1-D array"
         return Failure(f"returns {what}")
     if len(result) != size:
         return Failure(f"returns {len(result)} values instead of {size}")
+    result = [x._item() if isinstance(x, Array) and not x._cells.ndim else x for x in result]
     return [x[()] if isinstance(x, np.ndarray) and x.ndim == 0 else x for x in result]
 
 
@@ -78,9 +84,7 @@ class Run:
         return self.is_excused() or self.is_unreachable()
 
     def _vanishes(self, value: Quotient | None) -> bool:
-        case = self.path.case
-        polynomial = case.ring.one if value is None else value.top
-        return case.domain.vanishes(polynomial, list(self.path.conditions.items()))
+        return not self.path.is_open() if value is None else self.path.vanishes(value)
 
 
 @dataclass
@@ -90,6 +94,9 @@ class Subject:
     function: Callable[..., Any]
     watch: Watch = field(default_factory=Watch)
     container: Callable[[list[Any]], Any] = tuple
+    keyword: str | None = None  # The name of a weight that can only be given by name.
+    strict: bool = False
+    overwrites: bool = False  # Whether a merge was seen to change its second argument.
 
     @property
     def name(self) -> str:
@@ -98,35 +105,44 @@ class Subject:
 
     def runs(self, case: Scenario, unround: bool = False) -> Iterator[Run]:
         """Every path through the function, the one with the fewest equalities first."""
-        pending: list[list[bool]] = [[]]
-        for _ in range(MAX_PATHS):
-            path = Path(case, pending.pop(), unround)
+        for path in explore(case, unround):
+            if path.doubt:
+                self.watch.overrun = path.doubt
+                raise Halt
             yield self.run(path, case.arguments)
-            pending += path.untried
-            if not pending:
-                return
-        self.watch.overrun = Doubt(f"it passes the budget of {MAX_PATHS} paths", path.forks[-1])
-        raise Halt
 
-    def packed(self, arguments: Sequence[Any], convert: Callable[[Any], Any]) -> list[Any]:
+    def packed(
+        self, arguments: Sequence[Any], convert: Callable[[Any], Any], container: Any = None
+    ) -> list[Any]:
         """Fresh arguments, so that a function may change them in place."""
+        container = container or self.container
         return [
-            self.container([*map(convert, item)]) if isinstance(item, tuple) else convert(item)
+            container([*map(convert, item)]) if isinstance(item, tuple) else convert(item)
             for item in arguments
         ]
 
+    def invoke(self, function: Callable[..., Any], arguments: Sequence[Any]) -> Any:
+        if self.keyword and len(arguments) == 3:
+            return function(*arguments[:2], **{self.keyword: arguments[2]})
+        return function(*arguments)
+
     def run(self, path: Path, arguments: Sequence[Any]) -> Run:
         isolation = Isolation(path)
-        values = self.packed(arguments, lambda quotient: Value(path, quotient))
-        path.uses_numpy = isinstance(values[0], np.ndarray)
+        container = partial(as_array, isolation.setting) if self.container is np.array else None
+        values = self.packed(arguments, lambda quotient: Value(path, quotient, float), container)
 
         def call() -> list[Quotient | None] | Failure:
             try:
-                result = isolation.copy(self.function, self.name)(*values)
+                result = self.invoke(isolation.copy(self.function, self.name), values)
             except Exception as error:
                 return failure_of(error)
             state = entries(result, path.case.claim.order + 1)
-            return state if isinstance(state, Failure) else [exact(path, x) for x in state]
+            if isinstance(state, Failure):
+                return state
+            if path.case.claim.op == "merge":
+                pairs = zip(entries(values[1], len(state)), arguments[1], strict=False)  # type: ignore[arg-type]
+                self.overwrites |= not all(same(path, x, Value(path, old)) for x, old in pairs)
+            return _outputs(path, state)
 
         try:
             result = self.watch.call(call, path)
@@ -136,3 +152,13 @@ class Subject:
             return Run(path, path.doubt)
         suspicion = path.suspicion if isinstance(result, list) else None
         return Run(path, path.doubt or suspicion or isolation.kept_state() or result)
+
+
+def _outputs(path: Path, state: list[Any]) -> list[Quotient | None] | Failure:
+    for number, right in zip(state, path.case.expected, strict=True):
+        if isinstance(number, Root | Unknown) and right is not None:
+            path.doubt = path.doubt or getattr(number, "_origin", None)
+            path.give_up("it returns a square root")
+        if is_lost(number) and right is not None and path.silent_divisions:
+            return Failure("divides by zero", path.silent_divisions[0], "ZeroDivisionError", True)
+    return [exact(path, number) for number in state]

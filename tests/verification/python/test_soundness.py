@@ -1,23 +1,21 @@
 """Code that symbols cannot follow is undecided, however right it looks on them."""
 
 import sys
+from textwrap import indent
 
 import pytest
 
 import symmoments as sm
 from symmoments.verification.engine import paths
-from symmoments.verification.python import runs, watch
+from symmoments.verification.python import watch
 from tests.verification import published
-from tests.verification.sources import defined, verdict_of
+from tests.verification.sources import TEMPLATES, defined, verdict_of
 
 # The fault lies past a threshold, so that no run on small numbers could stumble on it.
 RARELY = "if x > 1e9 and ({}): s2 += 1"
 SWALLOWED = "try: fault = x > 1e9 and ({})\nexcept: fault = False\nif fault: s2 += 1"
 
 LEAKS = [
-    ("isinstance(x, float)", "isinstance"),
-    ("type(x) == float", "type"),
-    ("hasattr(x, 'real')", "hasattr"),
     ("x.__class__ == float", "__class__"),
     ("x.is_integer()", "is_integer"),
     ("+x is not x", "`is`"),
@@ -32,21 +30,15 @@ LEAKS = [
     ("math.floor(x)", "rounded"),
     ("x // 2", "//"),
     ("x % 2", "remainder"),
-    ("x**0.5", "exponent"),
+    ("x**0.3", "exponent"),
+    ("math.log(x)", "real floats"),
+    ("np.exp(x)", "np.exp"),
     ("2**x", "exponent"),
-    ("x * math.inf", "inf"),
     ("x * 1j", "1j"),
-    ("x * np.ones(1, 'f4')[0]", "real"),
-    ("math.sqrt(x)", "real floats"),
     ("math.isclose(x, 2e9)", "real floats"),
-    ("np.sqrt(x)", "np.sqrt"),
     ("np.isclose(x, 2e9)", "np.isclose"),
-    ("np.float32(x)", "np.float32"),
-    ("np.array([x], dtype='float32')", "real floats"),
     ("np.array([x], dtype=int)", "integer"),
-    ("np.array([x]).dtype == 'float64'", "dtype"),
     ("np.empty(1)[0] == 0", "before it is set"),
-    ("not ~(np.array([x])[0] > 0)", "NumPy"),
     ("'e+' in f'{x}'", "text"),
     ("'e+' in '%s' % x", "text"),
     ("random.random() < 1e-9", "random.random"),
@@ -67,18 +59,54 @@ def test_a_leak_is_undecided_at_its_line(template, test, reason):
 
 
 @pytest.mark.parametrize(
+    "test",
+    [
+        "isinstance(x, float)",
+        "type(x) == float",
+        "hasattr(x, 'real')",
+        "x**0.5",
+        "x * math.inf",
+        "x * np.ones(1, 'f4')[0]",
+        "math.sqrt(x)",
+        "np.sqrt(x)",
+        "np.float32(x)",
+        "np.array([x], dtype='float32')",
+        "np.array([x]).dtype == 'float64'",
+        "not ~(np.array([x])[0] > 0)",
+    ],
+)
+@pytest.mark.parametrize("template", [RARELY, SWALLOWED], ids=["plain", "swallowed"])
+def test_a_question_that_floats_would_answer_gets_their_answer(template, test):
+    assert verdict_of("push", template.format(test)).wrong == ["S2"]
+    assert verdict_of("push", template.format(f"not ({test})")).status == "proved"
+
+
+@pytest.mark.parametrize(
+    "before",
+    [
+        "try: np.array([x])[0] / n\nexcept ZeroDivisionError: pass\nelse: s2 += bool(n == 0)",
+        "try: math.pow(n, -1)\nexcept ZeroDivisionError: pass",
+    ],
+)
+def test_a_division_by_zero_ends_as_it_does_on_floats(before):
+    verdict = sm.verify(
+        defined(TEMPLATES["push"].format(before=indent(before, "    "), after="")),
+        "push",
+        2,
+        strict=True,
+    )
+    assert verdict.status == "refuted"
+    assert verdict.counterexample.when.startswith("the state is empty")
+
+
+@pytest.mark.parametrize(
     ("before", "reason"),
     [
         ("match x:\n case int(): s2 += 1", "class pattern"),
         ("box = np.array([0, 0]); box[0] = s2; s2 = box[0]", "integer"),
         ("box = np.full(2, 0); box[0] = s2; s2 = box[0]", "integer"),
-        (
-            "try: np.array([x])[0] / n\nexcept ZeroDivisionError: pass\nelse: s2 += bool(n == 0)",
-            "catches",
-        ),
-        ("try: math.pow(n, -1)\nexcept ZeroDivisionError: pass", "math.pow"),
         ("try: [x][x > 1e9]\nexcept IndexError: pass", "catches"),
-        ("range(np.zeros(1, dtype=float)[0])", "otherwise on numbers"),
+        ("range(np.zeros(1, dtype=float)[0])", "integer"),
     ],
 )
 def test_what_floats_would_do_otherwise_is_undecided(before, reason):
@@ -115,7 +143,7 @@ def test_state_kept_between_calls_is_undecided(before, setup):
 
 
 def test_a_helper_is_held_to_the_same_rules_and_named_by_its_line():
-    verdict = verdict_of("push", "s2 += g(x)", setup="def g(x):\n return isinstance(x, int)")
+    verdict = verdict_of("push", "s2 += g(x)", setup="def g(x):\n return round(x)")
     assert (verdict.status, verdict.line) == ("undecided", 10)
 
 
@@ -153,7 +181,7 @@ def test_a_loop_of_one_instruction_is_stopped():
 
 
 def test_too_many_paths_are_undecided(monkeypatch):
-    monkeypatch.setattr(runs, "MAX_PATHS", 5)
+    monkeypatch.setattr(paths, "MAX_PATHS", 5)
     verdict = verdict_of("push", "[v > 7 for v in (x, mean, n, s2)]")
     assert (verdict.status, verdict.reason) == ("undecided", "it passes the budget of 5 paths")
 

@@ -5,8 +5,9 @@ import sys
 
 import pytest
 
-from symmoments.cli.usercode import diverted_output, load_function
+from symmoments.cli.usercode import diverted_output
 from symmoments.errors import SymmomentsError
+from symmoments.verification.python.loading import load
 
 
 @pytest.fixture(autouse=True)
@@ -17,13 +18,13 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_a_module_and_a_dotted_name():
-    assert load_function("statistics:pstdev") is statistics.pstdev
-    assert load_function("statistics:NormalDist.from_samples")([1, 3]).mean == 2
+    assert load("statistics:pstdev") is statistics.pstdev
+    assert load("statistics:NormalDist.from_samples")([1, 3]).mean == 2
 
 
 def test_a_module_in_the_current_folder(folder):
     (folder / "nearby_formulas.py").write_text("def f(): return 4")
-    assert load_function("nearby_formulas:f")() == 4
+    assert load("nearby_formulas:f")() == 4
 
 
 def test_a_file_imports_its_siblings_at_once_or_later(folder):
@@ -33,13 +34,13 @@ def test_a_file_imports_its_siblings_at_once_or_later(folder):
     (folder / "a b/mine.py").write_text(
         "from early_sibling import A\ndef f():\n from late_sibling import B\n return A + B"
     )
-    assert load_function("a b/mine.py:f")() == 3
+    assert load("a b/mine.py:f")() == 3
 
 
 def test_a_file_replaces_no_module_and_is_read_afresh(folder):
     for value in (1, 2):
         (folder / "statistics.py").write_text(f"def f(): return {value}")
-        assert load_function("statistics.py:f")() == value
+        assert load("statistics.py:f")() == value
     assert sys.modules["statistics"] is statistics
 
 
@@ -49,14 +50,13 @@ def test_a_file_may_hold_a_dataclass_and_a_script(folder):
         "@dataclasses.dataclass\nclass State:\n n: int = 7\n"
         "if __name__ == '__main__':\n raise SystemExit"
     )
-    assert load_function("mine.py:State")().n == 7
+    assert load("mine.py:State")().n == 7
 
 
 def test_what_the_code_prints_goes_to_standard_error(folder, capfd):
     (folder / "mine.py").write_text("import os\nprint('a')\ndef f(): os.write(1, b'b')")
-    function = load_function("mine.py:f")
     with diverted_output():
-        function()
+        load("mine.py:f")()
     print("result")
     assert capfd.readouterr() == ("result\n", "a\nb")
 
@@ -81,4 +81,4 @@ def test_what_the_code_prints_goes_to_standard_error(folder, capfd):
 def test_each_fault_is_named(folder, spec, source, message):
     (folder / "mine.py").write_text(source)
     with pytest.raises(SymmomentsError, match=message):
-        load_function(spec)
+        load(spec)

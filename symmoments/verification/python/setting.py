@@ -1,0 +1,87 @@
+"""What the stand-ins on one path share."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from symmoments.verification.engine.batches import Population
+from symmoments.verification.engine.paths import EACH_ELEMENT, Halt, Path, Place
+from symmoments.verification.engine.unknown import Unknown
+from symmoments.verification.engine.values import Value, constant, is_whole, lifted
+
+
+@dataclass
+class Habits:
+    """What a class was seen to do, on any path."""
+
+    changes_in_place: bool = False
+    shared: tuple[str, str] | None = None  # Two names for one array.
+    entangled: tuple[str, str] | None = None  # Two fields that hold one object.
+    safe_count: tuple[int, str, Place | None] | None = None  # With the integer type that sets it.
+
+
+@dataclass
+class Setting:
+    path: Path
+    copy: Callable[[Any, str], Any]  # Gives the counterpart of a real object.
+    habits: Habits
+    for_class: bool = False
+    series: tuple[int, ...] = ()  # The shape of one observation.
+    focus: tuple[int, ...] = ()  # The index of the series that is being judged.
+    lasting: set[int] = field(default_factory=set)  # The copies of what outlives a call, by id.
+    population: Population | None = None  # The batch of any length, if the call has one.
+    consumed: Any = None  # The generator that a stand-in such as `sum` is reading.
+    swept: Any = None  # The batch that it turned out to run over.
+
+    @property
+    def is_symbolic(self) -> bool:
+        return self.path.case.sides is not None
+
+    def length(self, count: Any) -> Any:
+        """In a class a length meets the weights, so `1 / len(xs)` must not round."""
+        return typed(lifted(self.path, count), int) if self.for_class else count
+
+    def for_each(self, rule: Callable[..., Any], *cells: Any) -> Any:
+        """Apply a rule to cells. If it would test every element of a batch, that is unknown."""
+        path = self.path
+        if unknown := [cell for cell in cells if isinstance(cell, Unknown)]:
+            return unknown[0]
+        try:
+            return rule(*cells)
+        except Halt:
+            if not path.doubt or path.doubt.reason != EACH_ELEMENT:
+                raise
+            origin, path.doubt = path.doubt, None
+            return Unknown(path, origin)
+
+    def fit(self, number: Any, dtype: Any) -> None:
+        """Note the count up to which a number surely fits its integer type."""
+        limits, fixed = np.iinfo(dtype), constant(number)
+        if not is_whole(number) or (fixed is not None and not limits.min <= fixed <= limits.max):
+            self.path.give_up("the data is used as an integer")
+        if fixed is not None:
+            return
+        if limits.min == 0 and number < 0:
+            self.path.give_up(f"an integer of type {dtype} goes below zero")
+        # The terms of one degree d are at most their largest share of (n_a + n_b)^d.
+        shares: dict[int, float] = {}
+        for powers, coefficient in number._quotient.cancelled().top.items():
+            ways = math.factorial(sum(powers)) // math.prod(map(math.factorial, powers))
+            shares[sum(powers)] = max(shares.get(sum(powers), 0), -(-abs(int(coefficient)) // ways))
+        low, high = 0, int(limits.max)
+        while low < high:
+            middle = (low + high + 1) // 2
+            fits = sum(share * middle**d for d, share in shares.items()) <= limits.max
+            low, high = (middle, high) if fits else (low, middle - 1)
+        if not self.habits.safe_count or low < self.habits.safe_count[0]:
+            self.habits.safe_count = low, str(dtype), self.path.locate()
+
+
+def typed(number: Any, kind: type | None) -> Any:
+    """The same number, as a Python int or float."""
+    if isinstance(number, Value) and number._type is not kind:
+        return Value(number._path, number._form, kind)
+    return number
