@@ -2,19 +2,16 @@
 
 from typing import TYPE_CHECKING, Any, Self
 
-from symmoments.accumulators.inputs.arguments import checked_correction, checked_flag
 from symmoments.accumulators.inputs.batches import batch_of
 from symmoments.accumulators.power_sums import UNIT, PowerSums
-from symmoments.accumulators.readout import statistics
-from symmoments.errors import MAX_ORDER, InputError, checked_integer
+from symmoments.accumulators.readout.queries import Statistics
+from symmoments.errors import MAX_ORDER, InputError
 
 if TYPE_CHECKING:
     from sympy import Expr
 
-MAX_UNBIASED_ORDER = 16
 
-
-class Moments(PowerSums):
+class Moments(PowerSums, Statistics):
     """The weight, the mean and the central moments up to `order`, of data that need not be kept.
 
     `nan_policy` is "propagate", "omit" or "raise". With `exact=True` nothing is rounded.
@@ -76,55 +73,6 @@ class Moments(PowerSums):
         """Take out a batch that was added. Warns if that leaves under 6 trustworthy digits."""
         return self._without(self._state_of([x], weights, axis))
 
-    def mean(self) -> Any:
-        return self._mean(0)
-
-    def var(self, ddof: float = 0, weighting: str = "frequency") -> Any:
-        """The variance. `weighting` says what `ddof` takes the weights for: repeats of a value
-        ("frequency"), or its relative importance ("reliability")."""
-        usual = ddof.__class__ is int and weighting == "frequency"
-        if usual and (variance := self._current().usual_second(ddof)) is not None:
-            return variance
-        return self._read(2, statistics.second, (2,), *checked_correction(ddof, weighting))
-
-    def std(self, ddof: float = 0, weighting: str = "frequency") -> Any:
-        """The square root of `var`. It is finite even where the variance overflows."""
-        return self._read(2, statistics.deviation, *checked_correction(ddof, weighting))
-
-    def skew(self, bias: bool = True) -> Any:
-        """The skewness, as in SciPy. With `bias=False` the weights count as repeats."""
-        self._needs(3, "skew")
-        return self._read(3, statistics.shape, 3, "skewness", checked_flag("bias", bias))
-
-    def kurtosis(self, fisher: bool = True, bias: bool = True) -> Any:
-        """The kurtosis, as in SciPy: less 3 if `fisher`."""
-        self._needs(4, "kurtosis")
-        name = "excess_kurtosis" if checked_flag("fisher", fisher) else "kurtosis"
-        return self._read(4, statistics.shape, 4, name, checked_flag("bias", bias))
-
-    def moment(self, k: int, bias: bool = True) -> Any:
-        """The weighted mean of (x - mean)^k. With `bias=False`, the unbiased estimator of the
-        population's, for which the weights count as repeats."""
-        k = self._order_of("k", k)
-        if checked_flag("bias", bias) or k < 2:
-            return self._read(k, statistics.moment, (k,))
-        return self._read(k, statistics.unbiased, "unbiased_moment", _checked_unbiased(k))
-
-    def standardized(self, k: int) -> Any:
-        """The moment of order k, in units of the standard deviation."""
-        k = self._order_of("k", k)
-        return self._read(k, statistics.standardized, k)
-
-    def cumulant(self, k: int) -> Any:
-        """The cumulant of order k. The first is the mean."""
-        k = self._order_of("k", k, lowest=1)
-        return self._mean(0) if k == 1 else self._read(k, statistics.cumulant, k)
-
-    def kstat(self, k: int = 2) -> Any:
-        """The k-statistic: the unbiased estimator of a cumulant. The weights count as repeats."""
-        k = _checked_unbiased(self._order_of("k", k, lowest=1))
-        return self._mean(0) if k == 1 else self._read(k, statistics.unbiased, "kstat", k)
-
     def metric(
         self, g: "str | Expr", x: Any = None, weights: Any = None, axis: int | None = 0
     ) -> Any:
@@ -143,13 +91,6 @@ class Moments(PowerSums):
     def __repr__(self) -> str:
         return self._described("mean", "var")
 
-    def _needs(self, order: int, name: str) -> None:
-        if self._state.basis.order < order:
-            raise InputError(
-                f"{name}() needs order {order}, and this accumulator has order {self.order}. "
-                f"Make it with Moments(order={order})."
-            )
-
 
 def moments(
     x: Any,
@@ -165,8 +106,3 @@ def moments(
     3.55
     """
     return Moments(order, nan_policy, exact).update(x, weights, axis)
-
-
-def _checked_unbiased(k: int) -> int:
-    advice = "An unbiased estimator of a higher order is too long to derive."
-    return checked_integer("k", k, 1, MAX_UNBIASED_ORDER, advice)

@@ -18,29 +18,21 @@ from symmoments.accumulators.batch.states import empty_state, state_of
 from symmoments.accumulators.inputs.arguments import checked_factor, checked_flag, plain_float
 from symmoments.accumulators.inputs.batches import SLAB, batch_of
 from symmoments.accumulators.inputs.screening import NAN_POLICIES
-from symmoments.accumulators.readout import statistics
-from symmoments.accumulators.readout.results import read, returned
+from symmoments.accumulators.readout.queries import LOST, Readable
 from symmoments.accumulators.state.basis import basis_of
 from symmoments.accumulators.state.interface import AnyState
 from symmoments.accumulators.state.scalars import narrowed
-from symmoments.accumulators.state.tally import COUNT, stray_mean
 from symmoments.errors import InputError, PrecisionWarning, checked_choice, checked_integer, shown
 
 PENDING = 16384  # pushed points that may wait, to be summed as one batch
 UNIT = 1  # the default weight, which is known by its identity
 
-LOST = (
-    "{} fewer than 6 trustworthy digits, because {}. Use exact=True, merge the parts that are to "
-    "stay, or for a sliding window use Window."
-)
 
-
-class PowerSums(Mergeable):
+class PowerSums(Readable, Mergeable):
     _VARIABLES: ClassVar[int]
     _MAX_ORDER: ClassVar[int]
     # Yields the pending list as often as an unchecked float may join it: the quickest countdown.
     _room: Any = ()
-    _warned_of: AnyState | None = None
 
     def __init__(self, order: int, nan_policy: str, exact: bool) -> None:
         if order.__class__ is not int or not 2 <= order <= self._MAX_ORDER:
@@ -51,32 +43,14 @@ class PowerSums(Mergeable):
             nan_policy,
             exact is not False and checked_flag("exact", exact),
         )
+        self._order = order
         self._state = empty_state(basis_of(order, self._VARIABLES), self._exact)
         self._pending: list[Any] = []
         self._lock = RLock()
 
     @property
-    def order(self) -> int:
-        return self._state.basis.order
-
-    @property
-    def nan_policy(self) -> str:
-        return self._nan_policy
-
-    @property
     def exact(self) -> bool:
         return self._exact
-
-    @property
-    def count(self) -> Any:
-        """How many points there are, not counting dropped ones. NaN where that is not known."""
-        count = self._current().tally[COUNT]
-        return returned(count if np.isnan(count).any() else count.astype(np.int64))
-
-    @property
-    def weight(self) -> Any:
-        """The total weight."""
-        return returned(self._current().weight())
 
     def decay(self, factor: float) -> Self:
         """Multiply every weight so far by `factor`. Returns the accumulator."""
@@ -189,29 +163,6 @@ class PowerSums(Mergeable):
                 "Make both alike: rounded sums cannot become exact ones."
             )
         return state if other._exact == self._exact else empty_state(state.basis, self._exact)
-
-    def _trusted(self, order: int, depth: int = 4) -> AnyState:
-        """The state. Warns if a moment up to this order is lost, unless its removal just did."""
-        state = self._current()
-        if state.has_lost(order) and state is not self._warned_of:
-            words = "This statistic has", "earlier removals or merges cancelled most of the sums"
-            warnings.warn(LOST.format(*words), PrecisionWarning, stacklevel=depth)
-        return state
-
-    def _read(self, order: int, statistic: Callable[..., Any], *given: Any) -> Any:
-        """A statistic of the moments up to this order."""
-        return read(self._trusted(order), statistic, *given)
-
-    def _mean(self, axis: int) -> Any:
-        if (mean := self._current().usual_mean(axis)) is not None:
-            return mean
-        state = self._trusted(1)
-        stray = stray_mean(state.tally) if self._VARIABLES == 1 else math.nan
-        return read(state, statistics.mean, axis, stray=stray)
-
-    def _order_of(self, name: str, k: int, lowest: int = 0) -> int:
-        advice = "For a higher one, make the accumulator with a higher order."
-        return checked_integer(name, k, lowest, self.order, advice)
 
     def _described(self, *names: str) -> str:
         m = self.copy()
