@@ -1,6 +1,6 @@
-"""Time and peak memory of `summarize` on large CSV files, beside PyArrow's own streaming read.
+"""Time and peak memory of `summarize` on long and wide CSV files, beside PyArrow and pandas.
 
-python -m tests.benchmarks.files [--sizes 100 1000] [--ratio-size 500] [--columns 4]
+python -m tests.benchmarks.files [--sizes 100 1000] [--ratio-size 500] [--columns 4] [--write]
 
 Each figure is that of a whole new process, the best of several interleaved runs. Needs POSIX.
 """
@@ -19,7 +19,12 @@ ARROW = """
 import sys, pyarrow.csv
 print(sum(batch.num_rows for batch in pyarrow.csv.open_csv(sys.argv[1])))
 """
+PANDAS = """
+import sys, pandas
+print(len(pandas.read_csv(sys.argv[1]).kurt()))
+"""
 MEGABYTE = 10**6
+WIDE_COLUMNS, WIDE_ROWS = 5000, 200
 
 
 def write_csv(path, megabytes, columns):
@@ -63,12 +68,31 @@ def measure(megabytes, columns, repeats):
     return min(r[0] for r in ours), max(r[1] for r in ours), min(r[0] for r in theirs)
 
 
+def measure_wide(repeats):
+    """The least times of `summarize` and of pandas on a wide file."""
+    generator = random.Random(0)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "wide.csv"
+        with path.open("w") as file:
+            print(",".join(f"x{n}" for n in range(WIDE_COLUMNS)), file=file)
+            for _ in range(WIDE_ROWS):
+                cells = (f"{generator.gauss(100, 15):.6f}" for _ in range(WIDE_COLUMNS))
+                print(",".join(cells), file=file)
+        ours, theirs = [], []
+        for _ in range(3 * repeats):
+            ours.append(run("-m", "symmoments", "summarize", path, "--json"))
+            theirs.append(run("-c", PANDAS, path))
+    assert [column["count"] for column in ours[0][2]] == [WIDE_ROWS] * theirs[0][2]
+    return min(r[0] for r in ours), min(r[0] for r in theirs)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sizes", type=float, nargs=2, default=[100, 1000], metavar="MB")
     parser.add_argument("--ratio-size", type=float, default=500, metavar="MB")
     parser.add_argument("--columns", type=int, default=4)
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--write", action="store_true", help="Put the result in the manual.")
     options = parser.parse_args()
     measure(1, options.columns, 1)  # Fills the cache of kernels.
     print("     MB  seconds  peak MB  PyArrow seconds  ratio")
@@ -84,6 +108,17 @@ def main():
     )
     seconds, _, arrow = results[options.ratio_size]
     print(f"At {options.ratio_size:g} MB: {seconds / arrow:.2f} times PyArrow (target: 1.5).")
+    wide, pandas = measure_wide(options.repeats)
+    print(f"The wide file: {wide:.2f} s, {wide / pandas:.2f} times pandas (target: 2).")
+    if options.write:
+        from tests.benchmarks.timing import machine, rewrite
+
+        text = (
+            f"{options.ratio_size:g} MB of CSV take {seconds / arrow:.1f} times PyArrow's read. "
+            f"{WIDE_COLUMNS:,} columns of {WIDE_ROWS} rows take {wide / pandas:.1f} times\n"
+            f"pandas' `read_csv` and `kurt`. {machine('pyarrow', 'pandas')}"
+        )
+        rewrite("files.md", "files", text)
 
 
 if __name__ == "__main__":
