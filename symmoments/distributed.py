@@ -2,6 +2,7 @@
 
 import operator
 from collections import Counter
+from dataclasses import dataclass
 from functools import partial, reduce
 from typing import Any
 
@@ -9,6 +10,9 @@ import numpy as np
 
 from symmoments.accumulators.base import Mergeable
 from symmoments.accumulators.batch.backend import by_size_alone
+from symmoments.accumulators.inputs.containers import dimensions, library_of
+from symmoments.accumulators.inputs.functions import Probe, checked_probes, watched
+from symmoments.accumulators.inputs.labels import Axes, kept, matched, row_order, within
 from symmoments.errors import InputError, InputTypeError, shown
 
 try:
@@ -27,26 +31,53 @@ __all__ = ["accumulate"]
 BRANCHES = 8
 
 
+@dataclass
+class Subtotal:
+    """What a task returns: the data of some chunks, and a check of their weight function."""
+
+    accumulator: Any
+    probes: list[Probe]
+
+
 def accumulate(accumulator: Mergeable, data: Any, weights: Any = None) -> Delayed:
     """Return, lazily, a copy of `accumulator` with `data` added. Call `compute()` on the result.
 
-    `data` is a Dask array whose first axis runs over observations, or a Dask series; for
-    `CoMoments`, a pair of them. `weights` is an array along that axis or of the data's shape, a
-    series for a series, or a function of the data. The tree is fixed by the chunks, so every
-    scheduler gives the same bits.
+    `data` is a Dask array, bare or in xarray, whose first axis runs over observations, or a Dask
+    series or frame; for `CoMoments`, a pair of them. `weights` is an array along that axis or of
+    the data's shape, a series for a series, or an elementwise function of the data. The tree is
+    fixed by the chunks, so every scheduler gives the same bits.
     """
     inputs = list(data) if isinstance(data, tuple) else [data]
-    _check(accumulator, inputs)
-    has_column = weights is not None and not callable(weights)
-    task = partial(_state, accumulator._blank(), len(inputs), None if has_column else weights)
-    if has_column:
-        inputs.append(weights)
+    arity, has_column = len(inputs), weights is not None and not callable(weights)
+    inputs, axes = _unlabelled([*inputs, weights] if has_column else inputs, arity)
+    _check(accumulator, inputs[:arity])
+    task = partial(_state, accumulator._blank(), arity, None if has_column else weights, axes)
     states = (_of_arrays if isinstance(inputs[0], da.Array) else _of_series)(task, inputs)
     while len(states) > 1:
         groups = (states[start : start + BRANCHES] for start in range(0, len(states), BRANCHES))
         states = [delayed(_merged, pure=True)(*group) for group in groups]
-    result: Delayed = delayed(_merged)(accumulator.copy(), states[0])
+    result: Delayed = delayed(_total)(accumulator.copy(), states[0])
     return result
+
+
+def _unlabelled(inputs: list[Any], arity: int) -> tuple[list[Any], Axes | None]:
+    """The arrays inside those of xarray, lined up with the first, and the axes of its series."""
+    named = [library_of(each.__class__) == "xarray" and hasattr(each, "dtype") for each in inputs]
+    arrays = [each.data if has else each for each, has in zip(inputs, named, strict=True)]
+    if not any(named[:arity]):
+        return arrays, None
+    first = inputs[named.index(True)]
+    axes = dimensions(first)
+    for place, each in enumerate(inputs):
+        if named[place]:
+            [array] = matched([arrays[place]], own := dimensions(each), axes, (0,))
+            if place == arity and within(own, axes):
+                along = each.dims == first.dims[:1]
+                array = array.ravel() if along else da.broadcast_to(array, first.shape)
+            arrays[place] = array
+        elif (order := row_order(first, each)) is not None:
+            arrays[place] = each.take(order)
+    return arrays, kept(axes[1:])
 
 
 def _check(accumulator: Any, inputs: list[Any]) -> None:
@@ -56,7 +87,7 @@ def _check(accumulator: Any, inputs: list[Any]) -> None:
             f"PiecewiseMoments, not {shown(accumulator)}."
         )
     try:
-        _state(accumulator, len(inputs), None, *([] for _ in inputs))
+        _state(accumulator, len(inputs), None, None, *([] for _ in inputs))
     except TypeError:
         raise InputTypeError("CoMoments takes a pair (x, y), and the others one input.") from None
     for each in inputs:
@@ -155,13 +186,18 @@ def _mixed() -> InputTypeError:
     )
 
 
-def _state(blank: Any, arity: int, function: Any, *chunks: Any) -> Any:
-    weights = chunks[arity] if len(chunks) > arity else function
+def _state(blank: Any, arity: int, function: Any, axes: Axes | None, *chunks: Any) -> Subtotal:
+    probes: list[Probe] = []
+    weights = chunks[arity] if len(chunks) > arity else None
+    weights = weights if function is None else watched(function, np.ndim(chunks[0]), probes)
     token = by_size_alone.set(True)  # or the bits would depend on what a worker did before
     try:
-        return blank._blank().update(*chunks[:arity], weights=weights)
+        accumulator = blank._blank().update(*chunks[:arity], weights=weights)
     finally:
         by_size_alone.reset(token)
+    if axes and accumulator._current().shape:
+        accumulator._axes = axes
+    return Subtotal(accumulator, probes)
 
 
 def _in_array(task: Any, *chunks: Any) -> Any:
@@ -173,15 +209,22 @@ def _in_array(task: Any, *chunks: Any) -> Any:
 def _in_series(task: Any, *partitions: Any) -> Any:
     import pandas
 
-    if not all(each.index.equals(partitions[0].index) for each in partitions):
+    first = partitions[0]
+    if any(not p.index.equals(first.index) and row_order(first, p) is None for p in partitions):
         raise InputError("The series must have the same index. Take them from one data frame.")
     return pandas.Series([task(*partitions)], dtype=object)
 
 
-def _unboxed(state: Any) -> Any:
-    return state if isinstance(state, Mergeable) else state.item()
+def _unboxed(part: Any) -> Any:
+    return part if isinstance(part, Subtotal) else part.item()
 
 
-def _merged(*states: Any) -> Any:
+def _merged(*boxes: Any) -> Subtotal:
+    parts = list(map(_unboxed, boxes))
+    probes = checked_probes([probe for part in parts for probe in part.probes])
     # `+` leaves its operands alone, so a task can run again after a worker is lost.
-    return reduce(operator.add, map(_unboxed, states))
+    return Subtotal(reduce(operator.add, (part.accumulator for part in parts)), probes)
+
+
+def _total(accumulator: Any, box: Any) -> Any:
+    return accumulator + _unboxed(box).accumulator

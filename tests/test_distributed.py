@@ -44,6 +44,54 @@ def test_weights_may_be_a_function():
     assert_right(accumulate(sm.Moments(6), chunked(), lambda x: x - 1e10).compute(), X, X - 1e10)
 
 
+@pytest.mark.parametrize("chunks", [1, 10, 50])
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda v: v / v.sum(),
+        lambda v: v / v.max(),
+        lambda v: v >= v.mean(),
+        lambda v: np.arange(1, len(v) + 1),
+        np.cumsum,
+    ],
+)
+def test_a_weight_function_must_be_elementwise(function, chunks):
+    x = np.arange(1.0, 101)
+    with pytest.raises(InputError, match="not elementwise"):
+        accumulate(sm.Moments(), da.from_array(x, chunks), function).compute(scheduler="sync")
+    whole = accumulate(sm.Moments(), da.from_array(x), function).compute()
+    assert whole.mean() == pytest.approx(np.average(x, weights=function(x)))
+
+
+@pytest.mark.parametrize(
+    "function", [lambda row: row.sum(axis=-1), np.sqrt, lambda r: 1.0 if r[0].item() > 0.5 else 2.0]
+)
+def test_an_elementwise_function_passes_on_rows_with_gaps(function):
+    table = np.where(W[:90] > 0.9, np.nan, W[:90]).reshape(30, 3)[:, 1:]
+    blank = sm.Moments(nan_policy="omit")
+    m = accumulate(blank, da.from_array(table, ((1, 0, 29), 1)), function).compute()
+    expected = blank.copy().update(table[:1], function).update(table[1:], function)
+    np.testing.assert_allclose(m.var(), expected.var())
+
+
+def test_labels_of_a_frame():
+    frame = pd.DataFrame({"h": [1.0, 3], "k": [100.0, 300]})
+    m = accumulate(sm.moments(frame), dd.from_pandas(frame[["k", "h"]], npartitions=2)).compute()
+    assert (m.labels, m.mean().tolist()) == (("h", "k"), [2, 200])
+    assert sm.moments(dd.from_pandas(frame, npartitions=2)).labels == ("h", "k")
+
+
+@pytest.mark.parametrize("dims", [["time"], ["lon"], ["lon", "time"]])
+def test_named_dimensions(dims):
+    xr = pytest.importorskip("xarray")
+    grid = xr.DataArray(W[:9].reshape(3, 3), {"time": [0, 1, 2], "lon": list("xyz")})
+    weights = grid.T.max(set(grid.dims) - set(dims)).sortby(dims, ascending=False)
+    for given in (weights, weights.chunk(2)):
+        m = accumulate(sm.Moments(), grid.chunk(2), given).compute()
+        assert m.labels == ("x", "y", "z")
+        np.testing.assert_allclose(m.var(), grid.weighted(weights).var("time"))
+
+
 def test_nothing_runs_until_compute():
     def fail(chunk):
         raise ZeroDivisionError

@@ -3,6 +3,7 @@
 from typing import Any, Self
 
 from symmoments.accumulators.inputs.arguments import checked_correction
+from symmoments.accumulators.inputs.batches import AxisLike
 from symmoments.accumulators.power_sums import UNIT, PowerSums
 from symmoments.accumulators.readout import statistics
 from symmoments.errors import MAX_CO_ORDER
@@ -24,7 +25,7 @@ class CoMoments(PowerSums):
     def __init__(self, order: int = 2, nan_policy: str = "propagate", exact: bool = False) -> None:
         super().__init__(order, nan_policy, exact)
 
-    def update(self, x: Any, y: Any, weights: Any = None, axis: int | None = 0) -> Self:
+    def update(self, x: Any, y: Any, weights: Any = None, axis: AxisLike = 0) -> Self:
         """Add a batch of pairs. A weight function is called as `weights(x, y)`."""
         return self._with(self._state_of([x, y], weights, axis))
 
@@ -36,7 +37,7 @@ class CoMoments(PowerSums):
                 return self
         return self._push((x, y), weight)
 
-    def remove(self, x: Any, y: Any, weights: Any = None, axis: int | None = 0) -> Self:
+    def remove(self, x: Any, y: Any, weights: Any = None, axis: AxisLike = 0) -> Self:
         """Take out pairs that were added. Warns if that leaves under 6 trustworthy digits."""
         return self._without(self._state_of([x, y], weights, axis))
 

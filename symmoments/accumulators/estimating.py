@@ -27,6 +27,8 @@ Slabs = Iterator[tuple[Array, Array | None]]
 class Estimating(Accumulator):
     """The state is a pair: the sums of the finite values, and a tally of all."""
 
+    labels = None  # there is one series
+
     def __init__(self, sums: Any, nan_policy: str) -> None:
         self._nan_policy = checked_choice("nan_policy", nan_policy, NAN_POLICIES)
         self._state, self._lock = (sums, tally_of(0)), RLock()
@@ -37,7 +39,7 @@ class Estimating(Accumulator):
 
     @quietly
     def _update(self, x: Any, weights: Any, step: Callable[[Any, Slabs], Any]) -> Self:
-        batch, added = batch_of([x], weights, 0), tally_of(0)
+        batch, added = batch_of([x], weights, 0, sparse=True), tally_of(0)
 
         def slabs() -> Slabs:
             for values, factors, tally in real_slabs(batch, self._nan_policy):

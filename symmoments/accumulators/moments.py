@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any, Self
 
-from symmoments.accumulators.inputs.batches import batch_of
-from symmoments.accumulators.power_sums import UNIT, PowerSums
+from symmoments.accumulators.inputs.batches import AxisLike
+from symmoments.accumulators.power_sums import UNIT, Labelled, PowerSums
 from symmoments.accumulators.readout.queries import Statistics
 from symmoments.errors import MAX_ORDER, InputError
 
@@ -51,12 +51,13 @@ class Moments(PowerSums, Statistics):
             raise InputError("from_moments needs the weight, the mean and at least the variance.")
         accumulator = cls(len(central) + 1, nan_policy, exact)
         known = {"count": count, "weight_squares": weight_squares, "low": low, "high": high}
-        state = published(accumulator._state.basis, [weight, mean, *central], known, exact)
-        return accumulator._with(state)
+        state, axes = published(accumulator._state.basis, [weight, mean, *central], known, exact)
+        return accumulator._with(state if axes is None else Labelled(state, axes))
 
-    def update(self, x: Any, weights: Any = None, axis: int | None = 0) -> Self:
+    def update(self, x: Any, weights: Any = None, axis: AxisLike = 0) -> Self:
         """Add a batch whose `axis` runs over observations. Returns the accumulator.
 
+        `axis` may be a tuple, or name dimensions of xarray. Labelled data is matched by label.
         Give a weight for each observation or for each element, or a function that finds them.
         """
         return self._with(self._state_of([x], weights, axis))
@@ -69,12 +70,12 @@ class Moments(PowerSums, Statistics):
                 return self
         return self._push((x,), weight)
 
-    def remove(self, x: Any, weights: Any = None, axis: int | None = 0) -> Self:
+    def remove(self, x: Any, weights: Any = None, axis: AxisLike = 0) -> Self:
         """Take out a batch that was added. Warns if that leaves under 6 trustworthy digits."""
         return self._without(self._state_of([x], weights, axis))
 
     def metric(
-        self, g: "str | Expr", x: Any = None, weights: Any = None, axis: int | None = 0
+        self, g: "str | Expr", x: Any = None, weights: Any = None, axis: AxisLike = 0
     ) -> Any:
         """The weighted mean of g(x), as an `Estimate` whose error bound holds.
 
@@ -85,7 +86,7 @@ class Moments(PowerSums, Statistics):
 
         if x is None and weights is not None:
             raise InputError("These weights are for a batch x, and there is none. Pass x too.")
-        batch = None if x is None else batch_of([x], weights, axis)
+        batch = None if x is None else self._batch_like(x, weights, axis)
         return metric(self._current(), g, batch, self._nan_policy)
 
     def __repr__(self) -> str:
@@ -96,7 +97,7 @@ def moments(
     x: Any,
     order: int = 4,
     weights: Any = None,
-    axis: int | None = 0,
+    axis: AxisLike = 0,
     nan_policy: str = "propagate",
     exact: bool = False,
 ) -> Moments:

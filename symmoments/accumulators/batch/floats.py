@@ -13,8 +13,8 @@ from symmoments.accumulators.batch.passes import (
     running_pairs,
     skipping,
 )
-from symmoments.accumulators.inputs.arrays import has_big_integers
-from symmoments.accumulators.inputs.batches import Batch, as_floats
+from symmoments.accumulators.inputs.arrays import would_round
+from symmoments.accumulators.inputs.batches import TINY, Batch, as_floats
 from symmoments.accumulators.state.arrays import ArrayState
 from symmoments.accumulators.state.basis import EXACT_INTEGERS, Array, Basis
 from symmoments.accumulators.state.ledger import LEAST, PAIRS, ledger_of
@@ -29,7 +29,7 @@ PASSES = 4  # each gains 16 digits of the centre; more than 2 are for weights th
 def clean_state(basis: Basis, batch: Batch, omit: bool) -> ArrayState | None:
     """The state of data that needs no screening, but for points to skip; or None."""
     arrays = (*batch.values, *(() if batch.weights is None else (batch.weights,)))
-    if any(array.dtype.kind in "cO" for array in arrays):
+    if any(array.dtype.kind == "c" or array.dtype.char in "Og" for array in arrays):
         return None
     state, dominated = _summed(basis, batch, omit, batch.values[0].size)
     if dominated.any() or not (state.ledger[LEAST] > 0).all() or not state.is_moderate():
@@ -117,17 +117,21 @@ def _from_origin(values: Array, weights: Array | None) -> tuple[Any, Array]:
 
     It is the value nearest the mean, so that any rounding stays below the distance from the mean.
     """
-    if values.dtype.kind != "O" and not has_big_integers(values):
+    if not would_round(values):
         return None, as_floats(values, "x")
     from symmoments.accumulators.state.origins import fractions
 
-    rough = as_floats(values, "x") / 2**64
+    # A series must be large enough that the distances between its long doubles do not underflow.
+    as_floats(abs(values).max(axis=1), "x", TINY * 2**113)
+    rough = as_floats(values, "x", 0) / 2**64
     shares = None if weights is None else weights / weights.max(axis=1, keepdims=True)
     mean = generated("bounds.pooled").pooled_mean(rough, shares)
     origin = np.take_along_axis(values, abs(rough - mean[:, None]).argmin(axis=1)[:, None], 1)
     origins = fractions(origin[:, 0].astype(object)).tolist()
     if values.dtype.kind == "O":
-        return origins, as_floats(fractions(values) - fractions(origin), "x")
+        return origins, as_floats(fractions(values) - fractions(origin), "x", 0)
+    if values.dtype.kind == "f":
+        return origins, as_floats(values - origin, "x", 0)
     # A difference of two 64-bit integers fits in 64 bits only without its sign.
     distance = (np.maximum(values, origin) - np.minimum(values, origin)).view(np.uint64)
     return origins, np.where(values < origin, -1.0, 1.0) * distance

@@ -6,14 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from symmoments.accumulators.inputs.arrays import as_array, is_real
+from symmoments.accumulators.inputs.arrays import converted, is_real, would_round
 from symmoments.accumulators.inputs.batches import as_floats
+from symmoments.accumulators.inputs.labels import Axes, kept, matched
+from symmoments.accumulators.inputs.limits import MOST_DIGITS, check_sizes
 from symmoments.accumulators.state import rings
 from symmoments.accumulators.state.arrays import ArrayState
 from symmoments.accumulators.state.basis import Array, Basis, quietly
 from symmoments.accumulators.state.elements import as_fraction
 from symmoments.accumulators.state.interface import AnyState
 from symmoments.accumulators.state.ledger import BLUR, CANCELLED_PAIRS, ledger_of
+from symmoments.accumulators.state.origins import fractions
 from symmoments.accumulators.state.scales import scaled, snapped
 from symmoments.accumulators.state.tally import tally_of
 from symmoments.errors import InputError, shown
@@ -22,13 +25,15 @@ from symmoments.errors import InputError, shown
 TOLERANCE = 1e-6
 
 
-def published(basis: Basis, given: list[Any], extras: dict[str, Any], exact: bool) -> AnyState:
+def published(
+    basis: Basis, given: list[Any], extras: dict[str, Any], exact: bool
+) -> tuple[AnyState, Axes | None]:
     """`given` is the weight, the mean and the moments; `extras` is what else is known, or None."""
     names = ["weight", "mean", *(f"M{k}" for k in range(2, basis.order + 1))]
     named = dict(zip(names, given, strict=True)) | {
         n: v for n, v in extras.items() if v is not None
     }
-    arrays = _broadcast({name: _present(name, value) for name, value in named.items()})
+    arrays, axes = _lined_up(named, basis.order)
     shape = arrays["weight"].shape
     columns = (array.ravel().tolist() for array in arrays.values())
     rows = [dict(zip(arrays, row, strict=True)) for row in zip(*columns, strict=True)]
@@ -38,15 +43,42 @@ def published(basis: Basis, given: list[Any], extras: dict[str, Any], exact: boo
     count = as_floats(arrays["count"], "count") if "count" in arrays else math.nan
     tally = tally_of(np.where(some, count, 0), shape)
     if exact or not all(is_real(arrays[name]) for name in names[1:]):
-        return rings.RingState(basis, tally, tuple(_series(basis, r, names, exact) for r in rows))
-    return _floats(basis, tally, {name: as_floats(a, name) for name, a in arrays.items()}, names)
+        series = tuple(_series(basis, row, names, exact) for row in rows)
+        return rings.RingState(basis, tally, series), axes
+    state = _floats(basis, tally, {name: as_floats(a, name) for name, a in arrays.items()}, names)
+    if any(would_round(arrays[name]) for name in ("mean", "low", "high") if name in arrays):
+        _unround(state, np.where(some, arrays["mean"], 0)[None])
+    return state, axes
 
 
-def _present(name: str, value: Any) -> Array:
-    array, missing = as_array(value, name)
-    if missing is not None:
-        raise InputError(f"{name} is missing. from_moments needs every moment up to its order.")
-    return array
+def _unround(state: ArrayState, mean: Array) -> None:
+    """Keep what float64 took from the mean as an origin, and widen the range by its rounding."""
+    state.origin = fractions(mean.astype(object)) - fractions(mean.astype(float))
+    margin = 2 * np.spacing(abs(mean.astype(float)))
+    state.low = np.where(state.low < np.inf, np.nextafter(state.low - margin, -np.inf), np.inf)
+    state.high = np.where(state.high > -np.inf, np.nextafter(state.high + margin, np.inf), -np.inf)
+
+
+def _lined_up(named: dict[str, Any], order: int) -> tuple[dict[str, Array], Axes | None]:
+    """Arrays of one shape, matched by label to the mean, or else to the first that has labels."""
+    given = {name: converted(value, name) for name, value in named.items()}
+    axes = given["mean"][2] or next((own for _, _, own in given.values() if own), None)
+    arrays = {}
+    for name, (array, missing, own) in given.items():
+        if missing is not None:
+            raise InputError(f"{name} is missing. from_moments needs every moment up to its order.")
+        check_sizes(array, name, MOST_DIGITS * order)
+        arrays[name] = matched([array], own, axes)[0] if own and axes else array
+    arrays = _broadcast(arrays)
+    shape = arrays["mean"].shape
+    fit = (
+        axes
+        and len(axes) == len(shape)
+        and all(
+            labels is None or len(labels) == n for (_, labels), n in zip(axes, shape, strict=True)
+        )
+    )
+    return arrays, kept(axes) if axes and fit else None
 
 
 def _broadcast(arrays: dict[str, Array]) -> dict[str, Array]:
@@ -95,7 +127,7 @@ def _impossible(moments: list[Fraction]) -> str | None:
     eigenvalue, because the mean of the square of a polynomial cannot be negative."""
     for k in range(2, len(moments), 2):
         if moments[k] < 0:
-            return f"M{k} is negative ({float(moments[k]):g})"
+            return f"M{k} is negative ({float(max(moments[k], Fraction(-1e308))):g})"
     if any(moments[2:]) and not all(moments[2::2]):
         return "an even moment is zero, so the data is constant, but another moment is not"
     if not moments[2]:

@@ -9,9 +9,9 @@ import numpy as np
 
 from symmoments.accumulators.batch.passes import running_pairs
 from symmoments.accumulators.inputs.arrays import objects
-from symmoments.accumulators.inputs.batches import Batch
+from symmoments.accumulators.inputs.batches import Batch, as_floats
 from symmoments.accumulators.state.basis import Array, Basis
-from symmoments.accumulators.state.elements import Element, as_fraction, wrapped
+from symmoments.accumulators.state.elements import Element, as_fraction, out_of_range, wrapped
 from symmoments.accumulators.state.rings import (
     RingState,
     Series,
@@ -20,7 +20,7 @@ from symmoments.accumulators.state.rings import (
     tidied,
     weight_of,
 )
-from symmoments.errors import InputTypeError, SymmomentsError, shown
+from symmoments.errors import InputError, InputTypeError, SymmomentsError, shown
 
 
 def ring_state(basis: Basis, slab: Batch, kept: Array, tally: Array, exact: bool) -> RingState:
@@ -28,7 +28,10 @@ def ring_state(basis: Basis, slab: Batch, kept: Array, tally: Array, exact: bool
     for row, keep in enumerate(kept):
         weights = None if slab.weights is None else slab.weights[row % len(slab.weights), keep]
         values = [array[row, keep] for array in slab.values]
-        series.append(_series(basis, values, weights, exact) if keep.any() else None)
+        try:
+            series.append(_series(basis, values, weights, exact) if keep.any() else None)
+        except OverflowError as error:
+            raise out_of_range() from error
     return RingState(basis, tally, tuple(series))
 
 
@@ -36,11 +39,21 @@ def _series(basis: Basis, values: list[Array], weights: Array | None, exact: boo
     """The state of finite values, with weights that are not zero."""
     if _are_rational(values, exact) and (weights is None or _are_rational([weights], True)):
         return _rational(basis, values, weights)
-    if exact and (rounds := [v for a in values for v in a.tolist() if isinstance(v, complex)]):
+    items = [value for array in values if array.dtype.char in "OG" for value in array]
+    if long := [v for v in items if isinstance(v, np.clongdouble) and complex(v) != v]:
+        raise InputError(
+            f"The data holds {long[0]}, which complex128 would round. Subtract an offset and call "
+            "astype(complex), or use mpmath's numbers."
+        )
+    items += [array[0] for array in values]
+    if exact and (rounds := [v for v in items if isinstance(v, complex | np.complexfloating)]):
         raise InputTypeError(
             f"exact=True cannot hold the complex number {shown(rounds[0])}. "
             "Use SymPy's numbers, such as 1 + 2*I, or leave exact out."
         )
+    floats = any(isinstance(value, float | complex | np.inexact) for value in items)
+    if floats and weights is not None and all(map(as_fraction, weights.tolist())):
+        as_floats(weights, "weights")  # they will be rounded, so they must be in range
     if all(a.dtype.kind == "c" for a in values) and (weights is None or weights.dtype.kind != "O"):
         values = [array.astype(complex) for array in values]
         weights = None if weights is None else weights.astype(float)
@@ -63,18 +76,20 @@ def _series(basis: Basis, values: list[Array], weights: Array | None, exact: boo
 
 
 def _value(value: Any) -> Any:
-    return Fraction(value) if isinstance(value, int) else wrapped(value)
+    if isinstance(value, int | np.longdouble):
+        return as_fraction(value)
+    return wrapped(complex(value) if isinstance(value, np.clongdouble) else value)
 
 
 def _are_rational(arrays: list[Array], exact: bool) -> bool:
     """Whether to sum these exactly: integers and fractions, and on request any real number."""
     for array in arrays:
         if array.dtype.kind != "O":
-            if array.dtype.kind not in ("biuf" if exact else "biu"):
+            if array.dtype.kind not in ("biuf" if exact or array.dtype.char == "g" else "biu"):
                 return False
             continue
         for item in {type(item): item for item in array}.values():
-            if not isinstance(item, int | Fraction) and not (
+            if not isinstance(item, int | Fraction | np.longdouble) and not (
                 exact and as_fraction(item) is not None
             ):
                 return False

@@ -1,5 +1,6 @@
 """`state_of`: tries the short path, then the clean one, and only then screens a batch."""
 
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,17 @@ from symmoments.accumulators.batch.backend import use_numba
 from symmoments.accumulators.batch.floats import clean_state, screened_state
 from symmoments.accumulators.batch.passes import COPIED_PIECE, loop
 from symmoments.accumulators.inputs.arrays import has_big_integers, is_real
-from symmoments.accumulators.inputs.batches import Batch
+from symmoments.accumulators.inputs.batches import Batch, is_sparse
 from symmoments.accumulators.inputs.screening import screened
+from symmoments.accumulators.inputs.sparse import Scattered
 from symmoments.accumulators.state.arrays import blank
-from symmoments.accumulators.state.basis import SAFE_ORDER, Basis, quietly
+from symmoments.accumulators.state.basis import SAFE_ORDER, Array, Basis, quietly
 from symmoments.accumulators.state.interface import AnyState
 from symmoments.accumulators.state.scalars import narrowed, nothing, scalar_form
 from symmoments.accumulators.state.tally import tally_of
 
 LONGEST = 2**18  # a longer series is worth the fixed cost of the general path
+DENSE_SLAB = 2**21  # values of a sparse array that are made dense at a time
 
 
 def state_of(basis: Basis, batch: Batch, nan_policy: str, exact: bool, ring: bool) -> AnyState:
@@ -35,6 +38,35 @@ def empty_state(basis: Basis, exact: bool, shape: tuple[int, ...] = ()) -> AnySt
     return RingState(basis, tally, (None,) * tally[0].size)
 
 
+def rearranged(state: Any, order: Array) -> AnyState:
+    """With the series that were at these positions, in their shape."""
+    changes: dict[str, Any] = {}
+    for field in fields(state):
+        if isinstance(value := getattr(state, field.name), np.ndarray):
+            changes[field.name] = value.reshape(*value.shape[: -order.ndim], -1).take(order, -1)
+        elif field.name == "series":
+            changes[field.name] = tuple(value[place] for place in order.flat)
+    new: AnyState = replace(state, **changes)
+    return new
+
+
+def _of_sparse(basis: Basis, batch: Batch, *settings: Any) -> AnyState:
+    state: AnyState = nothing(basis)
+    x, gaps, length = batch.values[0], batch.missing, batch.length
+    if isinstance(x, Scattered) and len(batch.values) == 1 and batch.weights is None:
+        # With no weights the order is free, so most observations can be the same: all fill.
+        x, length = x.packed()
+        batch = batch._replace(values=(x,), missing=gaps and replace(gaps, places=x.places))
+        fill = state_of(basis, batch.cut(slice(length, length + 1)), *settings)
+        for bit in f"{batch.length - length:b}":
+            state = state.merged(state).merged(fill) if bit == "1" else state.merged(state)
+    step = max(1, DENSE_SLAB // len(x))
+    for start in range(0, length, step):
+        slab = batch.cut(slice(start, min(start + step, length)))
+        state = state.merged(state_of(basis, slab, *settings))
+    return narrowed(state)
+
+
 def _of_series(basis: Basis, batch: Batch, omit: bool) -> Any:
     """The state of one short series of clean floats, by one generated function; or None."""
     form, unit, length = scalar_form(basis), batch.weights is None, batch.values[0].size
@@ -42,6 +74,8 @@ def _of_series(basis: Basis, batch: Batch, omit: bool) -> Any:
         return None
     arrays = []
     for array in batch.values if batch.weights is None else (*batch.values, batch.weights):
+        if isinstance(array, Scattered):
+            return None
         if array.dtype.char != "d" or not (array.flags.carray and array.dtype.isnative):
             if array.dtype.kind not in "biuf" or array.itemsize > 8 or has_big_integers(array):
                 return None
@@ -60,8 +94,10 @@ def _any_state(basis: Basis, batch: Batch, nan_policy: str, exact: bool, ring: b
     size = batch.values[0].size
     if not size:
         return empty_state(basis, exact, batch.shape)
+    if is_sparse(batch):
+        return _of_sparse(basis, batch, nan_policy, exact, ring)
     real = not exact and all(map(is_real, batch.values)) and not _has_ring_weights(batch)
-    real &= not (ring and all(array.dtype.kind in "biu" for array in batch.values))
+    real &= not (ring and all(a.dtype.kind in "biu" or a.dtype.char == "g" for a in batch.values))
     if real and (clean := clean_state(basis, batch, nan_policy == "omit")):
         return narrowed(clean)
     if not real:

@@ -1,17 +1,23 @@
 """The way in: data, weights and an axis become a `Batch` of series by observations."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from symmoments.accumulators.inputs.arrays import as_array
-from symmoments.accumulators.state.basis import Array
+from symmoments.accumulators.inputs.arrays import converted
+from symmoments.accumulators.inputs.functions import called
+from symmoments.accumulators.inputs.labels import Axes, kept, matched, within
+from symmoments.accumulators.inputs.limits import check_sizes
+from symmoments.accumulators.inputs.sparse import Scattered
+from symmoments.accumulators.state.basis import Array, quietly
 from symmoments.errors import InputError, InputTypeError, checked_integer, shown
 
 SLAB = 2**17  # values copied at a time
+TINY = 2.0**-1022  # below this, float64 has fewer digits
+
+AxisLike = Hashable | Sequence[Hashable]  # a position or a dimension's name, several, or None
 
 
 class Batch(NamedTuple):
@@ -21,6 +27,7 @@ class Batch(NamedTuple):
     weights: Array | None
     missing: Array | None
     shape: tuple[int, ...]  # of the series
+    axes: Axes | None = None  # of the series, if they have names
 
     @property
     def length(self) -> int:
@@ -44,49 +51,79 @@ class Batch(NamedTuple):
         step = max(16, SLAB // max(1, math.prod(self.shape)))
         return (self.cut(slice(start, start + step)) for start in range(0, self.length, step))
 
+    def rearranged(self, order: Array) -> "Batch":
+        """With the series that were at these positions, in their shape."""
 
-def batch_of(data: Sequence[Any], weights: Any, axis: int | None, exact: bool = False) -> Batch:
-    """Check the shapes and types of one or two variables and their weights. Copies little."""
+        def part(array: Any) -> Any:
+            return array if array is None or len(array) == 1 else array.take(order.ravel(), 0)
+
+        values = tuple(map(part, self.values))
+        return Batch(values, part(self.weights), part(self.missing), order.shape)
+
+
+def batch_of(
+    data: Sequence[Any], weights: Any, axis: AxisLike, exact: bool = False, sparse: bool = False
+) -> Batch:
+    """Check one or two variables and their weights, and line them up. Copies little.
+
+    With `sparse`, the batch may hold a `Scattered`, and then only its slices are arrays.
+    """
+    x = values, missing, axes = converted(data[0], "x", sparse)
     if weights is None and len(data) == 1 and axis.__class__ is int and axis == 0:
-        values, missing = as_array(data[0], "x")
-        if values.ndim == 1 and missing is None:
+        usual = values.__class__ is np.ndarray and values.ndim == 1 and missing is None
+        if usual and values.dtype.kind != "O":
             return Batch((values[None],), None, None, ())
-        data = [values if missing is None else np.ma.array(values, mask=missing)]
-    converted = [as_array(item, name) for item, name in zip(data, "xy", strict=False)]
-    arrays = [np.atleast_1d(values) for values, _ in converted]
-    masks = [
-        mask.reshape(arrays[0].shape) for _, mask in _same_shape(converted) if mask is not None
-    ]
-    shape = arrays[0].shape
-    if axis is not None:
-        axis = checked_integer("axis", axis, -len(shape), len(shape) - 1) % len(shape)
+    variables = [x, *(converted(y, "y", sparse) for y in data[1:])]
+    axes = axes or variables[-1][2]
+    shape = values.shape or (1,)
+    observed = _observed(axis, len(shape), axes)
+    arrays, masks = [], []
+    for name, (array, mask, own) in zip("xy", variables, strict=False):
+        check_sizes(array, name)
+        if own and axes and own is not axes and len(own) == len(axes):
+            array, mask = matched([array, mask], own, axes, observed)
+        if array.shape != values.shape:
+            raise InputError(
+                f"x and y must have one shape, but they have {values.shape} and {array.shape}. "
+                "Give one y for each x."
+            )
+        arrays.append(array.reshape(*shape))
+        masks += [] if mask is None else [mask.reshape(*shape)]
     if callable(weights):
-        weights = _called(weights, arrays, masks, axis, exact)
+        weights = called(weights, arrays, masks, observed, exact)
     if weights is not None:
-        weights, absent = as_array(weights, "weights")
-        weights = _spread(weights, shape, axis)
-        masks += [] if absent is None else [_spread(absent, shape, axis)]
-    series = () if axis is None else shape[:axis] + shape[axis + 1 :]
-    length = math.prod(shape) if axis is None else shape[axis]
+        *both, own = converted(weights, "weights", sparse)
+        check_sizes(both[0], "weights")
+        both = matched(both, own, axes, observed) if own and axes else both
+        weights, *absent = (
+            _spread(a, shape, observed, within(own, axes)) for a in both if a is not None
+        )
+        masks += absent
+    others = [place for place in range(len(shape)) if place not in observed]
+    series, length = tuple(shape[i] for i in others), math.prod(shape[i] for i in observed)
 
-    def rows(array: Array) -> Array:
-        if axis is None:
-            return array.reshape(1, length)
-        if array.ndim == 1:
-            return array[None]
-        return np.moveaxis(array, axis, -1).reshape(math.prod(series), length)
+    def rows(array: Any) -> Any:
+        moved = array.transpose([*others, *observed])
+        return moved.reshape(math.prod(moved.shape[: len(others)]), length)
 
     missing = None
     for mask in map(rows, masks):
-        missing = mask if missing is None else missing | mask
-    return Batch(
-        tuple(map(rows, arrays)), None if weights is None else rows(weights), missing, series
-    )
+        missing = mask if missing is None else np.logical_or(missing, mask)
+    weights = None if weights is None else rows(weights)
+    axes = kept(tuple(axes[place] for place in others)) if axes and others else None
+    return Batch(tuple(map(rows, arrays)), weights, missing, series, axes)
 
 
-def as_floats(array: Array, name: str) -> Array:
-    try:
+def is_sparse(batch: Batch) -> bool:
+    return any(isinstance(array, Scattered) for array in (*batch.values, batch.weights))
+
+
+def as_floats(array: Array, name: str, least: float = TINY) -> Array:
+    """Rounded to float64. Refuses what overflows, and what is under `least` and would change."""
+    if array.dtype.char not in "Og":
         return np.asarray(array, float, order="C")
+    try:
+        return _in_range(array, least)
     except OverflowError:
         raise InputError(
             f"{name} holds a number beyond the range of float64. Scale it, or use exact=True."
@@ -97,65 +134,48 @@ def as_floats(array: Array, name: str) -> Array:
         ) from None
 
 
-def _same_shape(converted: list[tuple[Array, Array | None]]) -> list[tuple[Array, Array | None]]:
-    x, y = converted[0][0], converted[-1][0]
-    if x.shape != y.shape:
-        raise InputError(
-            f"x and y must have one shape, but they have {x.shape} and {y.shape}. "
-            "Give one y for each x."
-        )
-    return converted
+@quietly
+def _in_range(array: Array, least: float) -> Array:
+    floats = np.asarray(array, float, order="C")
+    ends = np.isinf(floats) | (abs(floats) < least)
+    if any(a != b for a, b in zip(array[ends], floats[ends].tolist(), strict=True)):
+        raise OverflowError
+    return floats
 
 
-def _spread(weights: Array, shape: tuple[int, ...], axis: int | None) -> Array:
-    """Weights as one axis along the observations, or in the shape of the data."""
-    along = shape if axis is None else (shape[axis],)
-    if weights.ndim == 0:
-        return np.broadcast_to(weights, along)
-    if weights.shape in (along, shape):
+def _observed(axis: Any, ndim: int, axes: Axes | None) -> tuple[int, ...]:
+    """The places of the axes that run over observations."""
+    if axis is None:
+        return tuple(range(ndim))
+    names, places = [own.name for own in axes or () if own.name is not None], []
+    for each in axis if isinstance(axis, tuple | list) else [axis]:
+        if isinstance(each, str) and names:
+            if each not in names:
+                raise InputError(f"axis must be among {shown(names)}, not {shown(each)}.")
+            each = [own.name for own in axes or ()].index(each)
+        places.append(checked_integer("axis", each, -ndim, ndim - 1) % ndim)
+    if len(set(places)) < len(places):
+        raise InputError(f"axis must name each axis once, but it is {shown(axis)}.")
+    return tuple(places)
+
+
+def _spread(weights: Any, shape: tuple[int, ...], observed: tuple[int, ...], named: bool) -> Any:
+    """Weights with the axes of the data. If all series share them, they are there once."""
+    along = tuple(shape[place] for place in observed)
+    shared = tuple(n if place in observed else 1 for place, n in enumerate(shape))
+    if weights.shape == shape:
         return weights
+    if weights.shape == along and not named:
+        return weights.transpose(np.argsort(observed).tolist()).reshape(*shared)
+    least = [1] * len(shape) if named else shared
     fits = weights.ndim == len(shape) and all(
-        n in (1, m) for n, m in zip(weights.shape, shape, strict=True)
+        n in allowed for n, *allowed in zip(weights.shape, least, shape, strict=True)
     )
-    if fits and axis is not None and weights.shape[axis] == shape[axis]:
-        return np.broadcast_to(weights, shape)
+    if fits or weights.ndim == 0:
+        once = np.broadcast_shapes(weights.shape, shared) == shared
+        return np.broadcast_to(weights, shared if once else shape)
     wanted = f"{along} or {shape}" if along != shape else f"{shape}"
     raise InputError(
         f"weights must have shape {wanted} to match the data, but they have {weights.shape}. "
         "Give one weight for each observation."
     )
-
-
-def _called(
-    function: Callable[..., Any],
-    arrays: list[Array],
-    masks: list[Array],
-    axis: int | None,
-    exact: bool,
-) -> Any:
-    """Call a weight function on the whole data, or failing that on each observation."""
-    shape = arrays[0].shape
-    if not arrays[0].size:
-        return None
-    # It gets copies, in a type whose arithmetic does not wrap round, with the gaps filled.
-    copies: list[Array] = [
-        a.astype(object if exact or a.dtype.kind == "O" else _wide(a)) for a in arrays
-    ]
-    gaps = np.logical_or.reduce([*masks, *(a != a for a in arrays if a.dtype.kind in "fc")])
-    if np.any(gaps) and not np.all(gaps):
-        copies = [np.where(gaps, copy[~gaps][:1], copy) for copy in copies]
-    elif np.any(gaps):
-        return None
-    with suppress(TypeError, ValueError, AttributeError):
-        weights = function(*copies)
-        if np.shape(weights) in (shape, shape if axis is None else (shape[axis],)):
-            return weights
-    rows = (copy.ravel() if axis is None else np.moveaxis(copy, axis, 0) for copy in copies)
-    weights, _ = as_array(list(map(function, *rows)), "weights")
-    if axis is None:
-        return weights.reshape(shape)
-    return weights if weights.ndim == 1 else np.moveaxis(weights, 0, axis)
-
-
-def _wide(array: Array) -> type:
-    return complex if array.dtype.kind == "c" else float

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from symmoments.accumulators.inputs.arrays import has_big_integers, is_real
+from symmoments.accumulators.inputs.arguments import is_nan
+from symmoments.accumulators.inputs.arrays import is_real, would_round
 from symmoments.accumulators.inputs.batches import Batch, as_floats
 from symmoments.accumulators.state.basis import Array
 from symmoments.accumulators.state.tally import COUNT, STRAY_WEIGHT, STRAYS, tally_of
@@ -50,14 +51,14 @@ def real_slabs(batch: Batch, nan_policy: str) -> Iterator[tuple[Array, Array | N
         )
     if not is_real(batch.values[0]):
         raise InputTypeError(
-            f"x must hold floats or integers, not {shown(batch.values[0].flat[0])}. "
+            f"x must hold floats or integers, not {shown(batch.values[0][0, 0])}. "
             "Convert it with float(), or use Moments."
         )
     for slab in batch.slabs():
         kept, tally = screened(slab, nan_policy)
         chosen = 0 if kept.all() else kept
         values, floats = slab.values[0][chosen], as_floats(slab.values[0][chosen], "x")
-        if values.dtype.kind == "O" or has_big_integers(values):
+        if would_round(values):
             for value, rounded in zip(values.tolist(), floats.tolist(), strict=True):
                 if value != rounded:
                     raise InputError(
@@ -97,7 +98,7 @@ def _sign(weight: Any) -> float:
         return -1.0 if weight.is_negative else 1.0
     if not hasattr(weight, "__float__") or hasattr(weight, "modulus"):
         return 1.0
-    if weight != weight or weight == math.inf:
+    if is_nan(weight) or weight == math.inf:
         return math.nan
     return 1.0 if weight > 0 else 0.0 if weight == 0 else -1.0
 
@@ -116,8 +117,8 @@ def _strays(values: Array) -> Any:
 def _stray(item: Any) -> float:
     if issubclass(type(item), Rational) or not issubclass(type(item), Number):
         return 0.0
-    if isinstance(item, complex):
+    if isinstance(item, complex | np.complexfloating):
         return 0.0 if cmath.isfinite(item) else math.nan if cmath.isnan(item) else math.inf
-    if getattr(item, "is_nan", bool)() or item != item:  # a signalling Decimal cannot be compared
+    if is_nan(item):
         return math.nan
     return math.inf if item == math.inf else -math.inf if item == -math.inf else 0.0

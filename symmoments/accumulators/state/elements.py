@@ -8,13 +8,16 @@ import operator
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from decimal import Decimal, getcontext
+from decimal import Decimal, Overflow, getcontext
 from fractions import Fraction
 from typing import Any
+
+import numpy as np
 
 from symmoments.errors import InputError, InputTypeError, shown
 
 _UNSUPPORTED = (TypeError, AttributeError)
+_TOO_LARGE = (OverflowError, Overflow)
 
 
 class Element:
@@ -42,9 +45,13 @@ class Element:
             return self._combined(operator.mul, other)
         if isinstance(other, Fraction):
             return self * other.numerator / other.denominator
-        with suppress(*_UNSUPPORTED):
+        try:
             if not (isinstance(other, float) and isinstance(self.value, Decimal)):
                 return Element(self.value * other)
+        except _UNSUPPORTED:
+            pass
+        except _TOO_LARGE as error:
+            raise out_of_range() from error
         return self._repeated(other) if isinstance(other, int) else self * Fraction(other)
 
     def __truediv__(self, other: Any) -> "Element":
@@ -54,6 +61,8 @@ class Element:
             return self
         try:
             quotient = Element(self._divided(other))
+        except _TOO_LARGE as error:
+            raise out_of_range() from error
         except (ArithmeticError, ValueError, _not_invertible()) as error:
             raise _no_inverse(other) from error
         if quotient.is_zero() and not self.is_zero() and epsilon(self.value) is None:
@@ -78,6 +87,8 @@ class Element:
             )
         try:
             return Element(operation(self.value, unwrapped(other)))
+        except _TOO_LARGE as error:
+            raise out_of_range() from error
         except _UNSUPPORTED as error:
             if isinstance(other, int):
                 return self._combined(operation, Element(self._one()) * other) if other else self
@@ -140,10 +151,19 @@ def as_fraction(value: Any) -> Fraction | None:
     """The exact value of a finite real number of a known type."""
     if isinstance(value, int | float | Fraction | Decimal):
         return Fraction(value)
+    if isinstance(value, np.floating):
+        return Fraction(*value.as_integer_ratio())
     if type(value).__name__ == "mpf":
         sign, mantissa, exponent, _ = value._mpf_
         return (-1 if sign else 1) * int(mantissa) * Fraction(2) ** int(exponent)
     return None
+
+
+def out_of_range() -> InputError:
+    return InputError(
+        "A value, a weight or a power of them is beyond the range of the data's type. "
+        "Scale them, or use exact=True."
+    )
 
 
 def _not_invertible() -> type[Exception]:

@@ -1,11 +1,14 @@
 """A state as a tree of plain values, for pickles and saved files. The names are a format."""
 
+import datetime
 import math
 import operator
 from typing import Any
 
 import numpy as np
 
+from symmoments.accumulators.inputs.labels import Axes, Axis, plain
+from symmoments.accumulators.inputs.limits import MOST_STORED_DIGITS, checked_size
 from symmoments.accumulators.state.arrays import ArrayState, blank
 from symmoments.accumulators.state.basis import Array, Basis
 from symmoments.accumulators.state.interface import AnyState
@@ -15,6 +18,7 @@ from symmoments.accumulators.state.scalars import ScalarState, narrowed
 from symmoments.accumulators.storage.migrations import floats_of_version_1, series_of_version_1
 
 MANY_ERRORS = 2**16  # of more simulated errors than this, only the first 16 bits of each are kept
+TIMES: dict[str, Any] = {name: getattr(datetime, name) for name in ("datetime", "date", "time")}
 
 
 def fields_of(state: AnyState) -> dict[str, Any]:
@@ -23,7 +27,7 @@ def fields_of(state: AnyState) -> dict[str, Any]:
     if state.is_empty:
         return fields
     if not isinstance(state, ArrayState):
-        return fields | {"series": [s and s.plain() for s in state.series]}  # type: ignore[attr-defined]
+        return fields | {"series": [s and _checked(s.plain()) for s in state.series]}  # type: ignore[attr-defined]
     floats = {name: getattr(state, name) for name in ("table", "ledger", "low", "high", "steps")}
     origin, errors = None if state.origin is None else state.origin.ravel().tolist(), state.errors
     if errors is not None:
@@ -49,6 +53,46 @@ def state_from(basis: Basis, fields: dict[str, Any]) -> AnyState:
     return RingState(basis, tally, tuple(s and _series(basis, s) for s in fields["series"]))
 
 
+def fields_of_axes(axes: Axes | None) -> dict[str, Any]:
+    return {} if axes is None else {"labels": _stored(tuple(map(tuple, axes)))}
+
+
+def axes_from(fields: dict[str, Any], shape: tuple[int, ...]) -> Axes | None:
+    if "labels" not in fields:
+        return None
+    axes = tuple(Axis(*axis) for axis in _restored(fields["labels"]))
+    for (_, labels), length in zip(axes, shape, strict=True):
+        if labels is not None and (not isinstance(labels, tuple) or len(labels) != length):
+            raise ValueError(f"the labels do not fit the shape {shape}")
+    return axes or None
+
+
+def _stored(label: Any) -> Any:
+    if isinstance(label, tuple):
+        return list(map(_stored, label))
+    if isinstance(label, datetime.timedelta):
+        return {"timedelta": [label.days, label.seconds, label.microseconds]}
+    return {kind: label.isoformat()} if (kind := type(label).__name__) in TIMES else label
+
+
+def _restored(label: Any) -> Any:
+    if isinstance(label, list):
+        return tuple(map(_restored, label))
+    if not isinstance(label, dict):
+        return plain(label)
+    [(kind, value)] = label.items()
+    return datetime.timedelta(*value) if kind == "timedelta" else TIMES[kind].fromisoformat(value)
+
+
+def _checked(tree: Any) -> Any:
+    """Exact numbers, which must be within the limit both to be stored and to be read."""
+    if not isinstance(tree, dict | list):
+        return checked_size(tree, "The state", MOST_STORED_DIGITS)
+    for item in tree.values() if isinstance(tree, dict) else tree:
+        _checked(item)
+    return tree
+
+
 def _floats(basis: Basis, tally: Array, fields: dict[str, Any]) -> ArrayState:
     if "squares" in fields:
         fields = floats_of_version_1(basis, tally, fields)
@@ -56,6 +100,8 @@ def _floats(basis: Basis, tally: Array, fields: dict[str, Any]) -> ArrayState:
     scale, origin, errors = fields["scale"], fields["origin"], fields["errors"]
     if origin is not None and not all(hasattr(item, "denominator") for item in origin):
         raise TypeError("an origin is not a rational number")
+    if origin is not None and not all(abs(item) < 2**1024 for item in _checked(origin)):
+        raise ValueError("an origin is beyond the range of float64")
     if errors is not None:
         errors = (errors.astype(np.uint64) << 48).view(float) if errors.itemsize == 2 else errors
         errors = _array(errors, basis.size - basis.variables, SAMPLES, *shape)
@@ -77,7 +123,7 @@ def _floats(basis: Basis, tally: Array, fields: dict[str, Any]) -> ArrayState:
 def _series(basis: Basis, fields: dict[str, Any]) -> Any:
     from symmoments.accumulators.state.rings import Series, tidied, weight_of
 
-    if len(fields["table"]) != basis.size:
+    if len(_checked(fields)["table"]) != basis.size:
         raise ValueError(f"a table has {len(fields['table'])} fields, not {basis.size}")
     fields = series_of_version_1(basis, fields) if "squares" in fields else fields
     pairs = None if fields["pairs"] is None else weight_of(fields["pairs"])

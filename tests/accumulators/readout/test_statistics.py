@@ -45,7 +45,7 @@ def test_real_weighted_columns_agree_with_statsmodels_and_the_oracle(census):
         truth = reference(table[name].to_numpy(), 4, w.to_numpy())
         for k in (2, 3, 4):
             assert correct_digits(m.moment(k)[position], truth.moment(k)) >= 13
-    c = sm.CoMoments().update(table.iloc[:, :-1], table.iloc[:, 1:], w)
+    c = sm.CoMoments().update(table.iloc[:, :-1], table.iloc[:, 1:].to_numpy(), w)
     close(c.cov(ddof=1), np.diag(peer.cov, 1))
     close(c.corr(), np.diag(peer.corrcoef, 1))
 

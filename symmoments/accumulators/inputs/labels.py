@@ -1,0 +1,172 @@
+"""What a container calls its axes and their entries, and how two that have names line up."""
+
+import datetime
+import sys
+import warnings
+from collections import Counter
+from collections.abc import Collection
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from symmoments.accumulators.state.basis import Array
+from symmoments.errors import InputError, shown
+
+
+class Axis(NamedTuple):
+    name: Any = None  # of a dimension of xarray
+    labels: Any = None  # a pandas index, or a tuple of plain labels
+
+
+Axes = tuple[Axis, ...]
+
+
+def matched(
+    arrays: list[Any], theirs: Axes, ours: Axes, observed: Collection[int] = ()
+) -> list[Any]:
+    """Arrays whose axes are `theirs`, in the order of `ours`. An array may be None.
+
+    Named dimensions go to their places, and those that are absent get a length of 1. Labels that
+    differ stay in their positions, with a warning unless they are the `observed` rows.
+    """
+    names = [axis.name for axis in ours]
+    if named := within(theirs, ours):
+        places = [names.index(axis.name) for axis in theirs]
+    else:
+        places = list(range(len(ours)) if len(theirs) == len(ours) else observed)
+        if len(places) != len(theirs):
+            return arrays
+    for position, (axis, place) in enumerate(zip(theirs, places, strict=True)):
+        own = ours[place]
+        if axis.name is not None and axis.name in names and axis.name != own.name:
+            raise InputError(
+                f"The dimensions {shown(names)} and {shown([a.name for a in theirs])} do not go "
+                f"together: {shown(axis.name)} would pair with {shown(own.name)}. Rename them."
+            )
+        rows = place in observed and (place == 0 or own.name is not None)
+        if not rows and None not in (own.name, axis.name) and own.name != axis.name:
+            _warn("dimensions", own.name, axis.name)
+        elif (order := _order(own.labels, axis.labels, not rows)) is not None:
+            arrays = [a if a is None else _taken(a, order, position) for a in arrays]
+    if not named or places == list(range(len(ours))):
+        return arrays
+    wider = tuple(slice(None) if place in places else None for place in range(len(ours)))
+    return [a if a is None else a.transpose(np.argsort(places).tolist())[wider] for a in arrays]
+
+
+def within(theirs: Axes | None, ours: Axes | None) -> bool:
+    """Whether each of their axes is one of our named dimensions."""
+    names = {axis.name for axis in ours or ()} - {None}
+    return bool(theirs) and all(axis.name in names for axis in theirs or ())
+
+
+def same_series(theirs: Axes, ours: Axes | None) -> bool:
+    """Whether two that were `kept` differ at most in their order."""
+    a, b = (Counter((n, frozenset(Counter(i).items())) for n, i in x) for x in (theirs, ours or ()))
+    return a == b
+
+
+def completed(ours: Axes | None, theirs: Axes) -> Axes:
+    """With their labels for an axis that had none, so that later data can be matched to them."""
+    if ours is None or len(ours) != len(theirs):
+        return theirs
+    if within(theirs, ours):
+        theirs = tuple({axis.name: axis for axis in theirs}[axis.name] for axis in ours)
+    both = zip(ours, theirs, strict=True)
+    return tuple(Axis(b.name if a.name is None else a.name, a.labels or b.labels) for a, b in both)
+
+
+def row_order(data: Any, other: Any) -> Array | None:
+    """The positions to take from `other` to line it up with the rows of `data`, if it is not."""
+    return _order(_row_labels(data), _row_labels(other), False)
+
+
+def kept(axes: Axes) -> Axes | None:
+    """The axes as an accumulator holds them, in plain values; None if they say nothing."""
+    if all(name is None and labels is None for name, labels in axes):
+        return None
+    return tuple(Axis(plain(name), None if a is None else plain_labels(a)) for name, a in axes)
+
+
+def public(axes: Axes | None) -> Any:
+    if axes is None or len(axes) == 1:
+        return axes and axes[0].labels
+    return {place if name is None else name: labels for place, (name, labels) in enumerate(axes)}
+
+
+def plain_labels(labels: Any) -> tuple[Any, ...]:
+    items = labels.tolist() if hasattr(labels, "tolist") else labels
+    return tuple(items if set(map(type, items)) <= {str, int} else map(plain, items))
+
+
+def plain(label: Any) -> Any:
+    """A label as a value that a state file can hold. One of an unusual type becomes its text."""
+    label = label.item() if isinstance(label, np.number | np.bool_ | np.str_) else label
+    if type(label).__name__ in ("NoneType", "NAType", "NaTType"):
+        return None
+    if isinstance(label, tuple):
+        return tuple(map(plain, label))
+    if type(label) in (bool, int, float, Decimal, datetime.date, datetime.time):
+        return label if label == label else None
+    if isinstance(label, datetime.datetime) and not getattr(label, "nanosecond", 0):
+        return datetime.datetime.fromisoformat(label.isoformat())
+    if isinstance(label, datetime.timedelta) and not getattr(label, "nanoseconds", 0):
+        return datetime.timedelta(label.days, label.seconds, label.microseconds)
+    return int(label) if isinstance(label, int) else str(label)
+
+
+def _taken(array: Any, order: Array, axis: int) -> Any:
+    """Dask's arrays have no `take`."""
+    return array.take(order, axis) if hasattr(array, "take") else np.take(array, order, axis)
+
+
+def _row_labels(data: Any) -> Any:
+    if hasattr(type(data), "indexes") and hasattr(type(data), "dims"):
+        return data.indexes.get(next(iter(data.dims), None))
+    return data.index if hasattr(getattr(data, "index", None), "get_indexer") else None
+
+
+def _order(ours: Any, theirs: Any, warn: bool) -> Array | None:
+    """Where each of our labels is among theirs, if they are the same ones in another order."""
+    if ours is None or theirs is None or ours is theirs or len(ours) != len(theirs):
+        return None  # lengths that differ are refused with the shapes
+    if getattr(ours, "nlevels", 0) == getattr(theirs, "nlevels", -1):  # pandas is far quicker
+        if ours.nlevels > 1 and set(ours.names) == set(theirs.names) - {None}:
+            theirs = theirs.reorder_levels(ours.names)
+        if ours.equals(theirs):
+            return None
+        if theirs.is_unique and "interval" not in str(theirs.dtype):  # which match what is inside
+            order: Array = theirs.get_indexer(ours)
+            if order.min() >= 0 and ours.is_unique:
+                return order
+            if not warn:
+                return None
+        elif not warn and not theirs.isin(ours).all():
+            return None
+    ours, theirs = plain_labels(ours), plain_labels(theirs)
+    if ours == theirs:
+        return None
+    if Counter(ours) != Counter(theirs):
+        if warn:
+            _warn("labels", list(ours), list(theirs))
+        return None
+    places = {label: place for place, label in enumerate(theirs)}
+    if len(places) < len(theirs):
+        raise InputError(
+            f"The same labels come in two orders, and {shown(Counter(ours).most_common(1)[0][0])} "
+            "is there more than once, so they cannot be matched. Make the labels unique, or pass "
+            "to_numpy() of one side to pair by position."
+        )
+    return np.array([places[label] for label in ours])
+
+
+def _warn(what: str, ours: Any, theirs: Any) -> None:
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("symmoments."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(
+        f"The {what} differ, {shown(ours)} and {shown(theirs)}, so the series are paired by "
+        "position. If that is meant, rename them, or pass to_numpy() of the data.",
+        stacklevel=level,
+    )
