@@ -1,7 +1,7 @@
 """The errors and warnings of the package, and the argument checks that all of it shares."""
 
 from collections.abc import Collection
-from numbers import Integral
+from numbers import Integral, Rational
 from typing import Any
 
 MAX_ORDER = 64
@@ -34,8 +34,14 @@ def shown(value: object, limit: int = 60) -> str:
         value = value.item()  # type: ignore[attr-defined]
     if isinstance(value, int) and value.bit_length() > 1000:
         return f"an integer of {value.bit_length()} bits"
+    if isinstance(value, Rational) and (bits := _bits(value)) > 1000:
+        return f"a fraction of {bits} bits"
     text = printable(repr(value))
     return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def _bits(value: Rational) -> int:
+    return max(int(value.numerator).bit_length(), int(value.denominator).bit_length())
 
 
 def printable(text: str) -> str:

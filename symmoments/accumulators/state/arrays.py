@@ -123,14 +123,16 @@ class ArrayState(AnyState):
         scale[0] += exponent
         ledger = self.ledger * mantissa ** DEGREES.reshape(-1, *[1] * len(self.shape))
         ledger[PAIRS] = kernels.pairs_decayed(self.ledger[PAIRS], mantissa)
+        table = np.array(kernels.decay(self.table, mantissa))
+        errors = None if self.errors is None else self.errors * mantissa
         state = replace(
             self,
             tally=tally,
-            table=np.array(kernels.decay(self.table, mantissa)),
+            table=table,
             ledger=ledger,
             steps=self.steps + 1,
             scale=scale if scale.any() else None,
-            errors=None if self.errors is None else self.errors * mantissa,
+            errors=rounding.rounded_again(errors, self.basis, table),
         )
         if state.scale is None and state.is_moderate():
             return state

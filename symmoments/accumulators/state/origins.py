@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from symmoments.accumulators.state.basis import Array
+from symmoments.accumulators.state.rounding import rounded_again
 from symmoments.accumulators.state.scales import log_weight, scaled
 
 if TYPE_CHECKING:
@@ -45,7 +46,10 @@ def _moved(state: "ArrayState", origin: Array) -> "ArrayState":
     outwards = np.frompyfunc(_sum_towards, 3, 1)
     low = outwards(state.low, gap, -math.inf).astype(float)
     high = outwards(state.high, gap, math.inf).astype(float)
-    return replace(state, table=moved, low=low, high=high, steps=state.steps + 1, origin=origin)
+    steps, errors = state.steps + 1, rounded_again(state.errors, basis, moved)
+    return replace(
+        state, table=moved, low=low, high=high, steps=steps, origin=origin, errors=errors
+    )
 
 
 def _sum_towards(end: float, gap: Fraction, direction: float) -> float:

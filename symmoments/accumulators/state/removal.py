@@ -15,7 +15,7 @@ from symmoments.accumulators.state.ledger import (
     PAIRS,
     ledger_of,
 )
-from symmoments.accumulators.state.rounding import carried, largest, lost, noise
+from symmoments.accumulators.state.rounding import has_whole_weights, largest, lost, shadow
 from symmoments.accumulators.state.scales import scaled
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def removed(
     touched = gone.low[0] <= gone.high[0]
     whole = (held.exponents[0] == 0) & (weight < EXACT_INTEGERS)
     whole &= (weight % 1 == 0) & (gone.table[0] % 1 == 0)
-    exact = whole & (least >= 1) & (least % 1 == 0) & (weight < 2.0**40)
+    exact = whole & has_whole_weights(held)
     table = np.array(basis.kernels.subtract(held.table, gone.table))
     emptied = _emptied(held, gone, table[0], whole, count)
     table = np.where(emptied | ~touched, table, basis.kernels.recentre(table))
@@ -40,16 +40,14 @@ def removed(
     hiding = emptied & ~exact & (least <= SLACK * np.maximum(weight, held.ledger[CANCELLED]))
     vanished, cleared = hiding & (count > 0), emptied & ~hiding
 
-    theirs = carried(gone, held.table)
-    errors = held.errors if held.errors is not None else 0
-    both = carried(replace(held, errors=errors - theirs[:, 1:]), table, theirs[:, 0])
-    terms = np.where(touched, both[:, 0], 0)
-    terms[0] *= ~exact
-    errors = both[:, 1:] + noise(terms, table)
+    step = shadow(held).plus(basis, shadow(gone).about(basis, held.table), -1).about(basis, table)
+    terms, errors = step.terms, step.errors_of(table)
     error, second = largest(errors), basis.rows[2]
 
     impossible = _impossible_spread(basis, table, emptied, weight)
-    tolerance = TRUSTED * terms[second] + 1000 * error[second]
+    blur = scaled(held.ledger[BLUR], -held.exponents[1:])
+    blurred = blur * (2 * np.sqrt(terms[0] * terms[second]) + blur * terms[0])
+    tolerance = TRUSTED * terms[second] + 1000 * error[second] + 4 * blurred
     if ((impossible > tolerance) & ~hiding).any() or _outside(held, gone):
         raise never_added()
 
@@ -57,7 +55,7 @@ def removed(
     flat = touched & (table[second] <= 2 * error[second]) & (error[second] > 0)
     involved = np.tensordot(basis.degrees[basis.sums, 1:], flat, 1) > 0
     table[basis.sums] = np.where(involved | emptied, 0, table[basis.sums])
-    table[0] *= ~emptied
+    table[0] = np.where(emptied, 0, table[0])
     left = replace(
         held,
         tally=recounted(tally, count, ~emptied | vanished),
@@ -66,7 +64,7 @@ def removed(
         low=np.where(cleared, np.inf, held.low),
         high=np.where(cleared, -np.inf, held.high),
         steps=max(held.steps, gone.steps) + 2,
-        errors=np.where(emptied & ~vanished, 0, errors),
+        errors=np.where(cleared, 0, errors),
     )
     return left, bool((lost(left, basis.order) & touched).any())
 
@@ -86,7 +84,7 @@ def _emptied(held: "ArrayState", gone: "ArrayState", left: Array, whole: Any, co
     """Where the weight that is left is only rounding. Refuses less than none."""
     slack = np.where(whole, 0, np.where(count <= 0, SLACK, 1e-13) * held.table[0])
     slack = slack + (0 if held.errors is None else 10 * largest(held.errors)[0])
-    if not (left >= -slack).all():
+    if not (left >= -slack - 2.0**-50 * held.ledger[CANCELLED]).all():
         raise too_much(*(scaled(s.table[0], s.exponents[0]) for s in (gone, held)))
     return left <= slack
 

@@ -188,3 +188,17 @@ def test_place_that_cannot_hold_a_state(tmp_path):
         m.save(tmp_path / "absent" / "m.json")
     with pytest.raises(InputTypeError, match="path"):
         sm.load(0)
+
+
+def test_a_removal_adds_little_to_the_file_of_many_series(tmp_path):
+    x = np.random.default_rng(0).normal(size=(4, 70_000))
+    x[0, 0] = 1e9
+    with pytest.warns(sm.PrecisionWarning):
+        left = sm.moments(x).remove(x[:1])
+    left.save(tmp_path / "left.json")
+    sm.moments(x).save(tmp_path / "whole.json")
+    assert (tmp_path / "left.json").stat().st_size < 1.5 * (tmp_path / "whole.json").stat().st_size
+    loaded = sm.load(tmp_path / "left.json")
+    assert document.serialized(loaded) == document.serialized(left)
+    with pytest.warns(sm.PrecisionWarning):
+        np.testing.assert_equal(loaded.var(), left.var())
