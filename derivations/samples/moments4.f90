@@ -448,7 +448,7 @@ contains
 
     ! The sums of w (x - centre)^k over the batch, of order 0 to 1. Every w is 1.
     pure function proved_first_sums_unit(xs, centre) result(sums)
-        real(dp), intent(in), contiguous :: xs(:)
+        real(dp), intent(in) :: xs(:)
         real(dp), value :: centre
         real(dp) :: sums(2)
         real(dp), dimension(lanes) :: t0, t1
@@ -473,7 +473,7 @@ contains
 
     ! The sums of w (x - centre)^k over the batch, of order 0 to 1.
     pure function proved_first_sums(xs, ws, centre) result(sums)
-        real(dp), intent(in), contiguous :: xs(:), ws(:)
+        real(dp), intent(in) :: xs(:), ws(:)
         real(dp), value :: centre
         real(dp) :: sums(2), x, w
         real(dp), dimension(lanes) :: t0, t1
@@ -504,7 +504,7 @@ contains
 
     ! The sums of w (x - centre)^k over the batch, of order 1 to 4. Every w is 1.
     pure function proved_power_sums_unit(xs, centre) result(sums)
-        real(dp), intent(in), contiguous :: xs(:)
+        real(dp), intent(in) :: xs(:)
         real(dp), value :: centre
         real(dp) :: sums(4), deviation, term
         real(dp), dimension(lanes) :: t1, t2, t3, t4
@@ -541,7 +541,7 @@ contains
 
     ! The sums of w (x - centre)^k over the batch, of order 1 to 4.
     pure function proved_power_sums(xs, ws, centre) result(sums)
-        real(dp), intent(in), contiguous :: xs(:), ws(:)
+        real(dp), intent(in) :: xs(:), ws(:)
         real(dp), value :: centre
         real(dp) :: sums(4), x, w, deviation, term
         real(dp), dimension(lanes) :: t1, t2, t3, t4

@@ -192,7 +192,8 @@ export class Moments {
     }
     if (b.weight <= 0) return this;
     const total = this.weight + b.weight;
-    const newCentre = this.centre + (this.s1 + b.s1 + b.weight * (b.centre - this.centre)) / total;
+    const newCentre = this.centre +
+      (this.s1 + b.s1 + b.weight * (b.centre - this.centre)) / total;
     shift(this, this.centre - newCentre);
     shift(b, b.centre - newCentre);
     this.s1 += b.s1;

@@ -9,7 +9,7 @@ import click
 from symmoments.cli.output import json_option, note, print_json
 from symmoments.codegen import generate as generator
 from symmoments.codegen.targets import READERS, TARGETS, offered
-from symmoments.errors import MAX_ORDER, InputError, shown
+from symmoments.errors import MAX_ORDER, InputError, printable, shown
 
 
 @click.command()
@@ -97,8 +97,10 @@ def generate(
     output = None if output == "-" else output
     target = _target_of(output) if target is None else target.lower()
     number = _number(order)
-    if target == "java" and name is None and output and output.endswith(".java"):
-        name = Path(output).stem  # a public class has the name of its file
+    if target == "java" and output and output.endswith(".java"):
+        name = Path(output).stem if name is None else name
+        if name != Path(output).stem:
+            note(f"Java needs the class {printable(name)} in a file named {printable(name)}.java.")
     options = {"unweighted": unweighted, "dtype": dtype, "variables": variables}
     chosen = None if ops is None else ops.replace(",", " ").split()
     source = generator.generate(

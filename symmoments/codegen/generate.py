@@ -24,9 +24,9 @@ DTYPES = ("float64", "float32")
 # The targets that offer each option.
 OFFERS = {
     "ops": PROCEDURAL,
-    "unweighted": PROCEDURAL,
+    "unweighted": (*PROCEDURAL, "sql"),
     "dtype": ("c", "rust"),
-    "variables": PROCEDURAL,
+    "variables": (*PROCEDURAL, "sql"),
 }
 
 
@@ -124,7 +124,7 @@ def _operations(ops: object, order: int, variables: int) -> tuple[str, ...]:
     for name in names or [""]:
         if not isinstance(name, str) or name not in choices:
             raise InputError(f"{where}, ops must be among {', '.join(choices)}; not {shown(name)}.")
-    return names
+    return tuple(name for name in choices[1:] if name in names)
 
 
 def _fractional(

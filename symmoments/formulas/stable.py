@@ -112,8 +112,10 @@ def moments(layout: Layout) -> Program:
 
 def from_moments(layout: Layout) -> Program:
     state, central = State(layout), State(layout, normalized=True)
-    sums = central.part.sums
-    steps = tuple(Assign(s, sums[index]) for index, s in state.moments.items())
+    given = central.moments
+    steps = tuple(
+        Assign(s, central.weight * given.get(i, S.Zero)) for i, s in state.moments.items()
+    )
     outputs = (central.weight, *central.centre, *state.moments.values())
     claim = state_claim(state, A, {A: central.part}, central.centre)
     return Program("from_moments", central.fields, steps, outputs, claim)

@@ -1,8 +1,9 @@
-"""The generated C `update` at order 4, beside a textbook update of one value at a time.
+"""The generated C at order 4, beside a textbook update of one value at a time.
 
-python -m tests.benchmarks.generated_c [--size 100000] [--repeats 200] [--flags "-O3 -march=native"]
+python -m tests.benchmarks.generated_c [--size N] [--repeats N] [--flags "-O2"] [--write]
 
-All ways run in one process on the same values, in turn. Each figure is the best of the repeats.
+All ways run in one process on the same values, in turn. Each figure is the best of the repeats,
+in CPU time.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import tempfile
 from pathlib import Path
 
 import symmoments as sm
+from tests.benchmarks.timing import machine, rewrite
 
 PROGRAM = r"""
 #include <stdio.h>
@@ -59,35 +61,55 @@ static double pushed(const double *xs, const double *ws, size_t size) {
     return fourth(&s);
 }
 
+// A window slides over the values, and comes to rest on the last 1,000.
+static double sliding(const double *xs, const double *ws, size_t size) {
+    m_state s = {0};
+    (void)ws;
+    for (size_t i = 0; i < size; i++) {
+        m_push(&s, xs[i], 1.0);
+        if (i >= 1000) m_pop(&s, xs[i - 1000], 1.0);
+    }
+    return fourth(&s);
+}
+
 static double now(void) {
     struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
     return 1e9 * time.tv_sec + time.tv_nsec;
 }
 
 int main(int argc, char **argv) {
     // Volatile, so that the compiler can neither drop a call nor move it out of the timing.
     double (*volatile ways[])(const double *, const double *, size_t) = {
-        textbook, unweighted, weighted, pushed};
+        textbook, unweighted, weighted, pushed, sliding};
     const size_t size = strtoul(argv[argc - 2], NULL, 10);
     double *xs = malloc(size * sizeof *xs), *ws = malloc(size * sizeof *ws);
-    double best[4] = {INFINITY, INFINITY, INFINITY, INFINITY}, results[4] = {0};
+    double best[5] = {INFINITY, INFINITY, INFINITY, INFINITY, INFINITY}, results[5] = {0};
     for (size_t i = 0; i < size; i++) xs[i] = 100 + drand48() * drand48(), ws[i] = 0.5;
     for (int repeat = atoi(argv[argc - 1]); repeat > 0; repeat--) {
-        for (int way = 0; way < 4; way++) {
+        for (int way = 0; way < 5; way++) {
             const double start = now();
             results[way] = ways[way](xs, ws, size);
             best[way] = fmin(best[way], now() - start);
         }
     }
-    for (int way = 0; way < 4; way++) printf("%g %.17g\n", best[way] / size, results[way]);
+    for (int way = 0; way < 5; way++) {
+        const double expected = way < 4 ? results[0] : textbook(xs + size - 1000, ws, 1000);
+        printf("%g %.17g\n", best[way] / size, results[way] / expected);
+    }
 }
 """
-WAYS = ("textbook, one at a time", "generated update", "the same, with weights", "generated push")
+WAYS = (
+    "Textbook, one at a time",
+    "`update`",
+    "`update` with weights",
+    "`push`",
+    "`push` and `pop`",
+)
 
 
 def measured(size, repeats, flags):
-    """For each way: the nanoseconds for a value, and the fourth moment that it found."""
+    """For each way: the nanoseconds for a value, and its fourth moment over the textbook's."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "m.h").write_text(sm.generate(4, "c", name="m"))
@@ -103,14 +125,20 @@ def main():
     parser.add_argument("--size", type=int, default=100_000)
     parser.add_argument("--repeats", type=int, default=200)
     parser.add_argument("--flags", default="-O3 -march=native")
+    parser.add_argument("--write", action="store_true", help="put the table in the manual")
     arguments = parser.parse_args()
     rows = measured(arguments.size, arguments.repeats, arguments.flags)
-    baseline, expected = rows[0]
-    print(f"Order 4, {arguments.size:,} values, gcc {arguments.flags}")
-    for way, (nanoseconds, moment) in zip(WAYS, rows, strict=True):
-        if not abs(moment - expected) <= 1e-9 * expected:
-            raise SystemExit(f"{way} found M4 = {moment}, and the textbook {expected}")
-        print(f"{way:<24} {nanoseconds:6.2f} ns a value {baseline / nanoseconds:6.1f} x textbook")
+    lines = ["| C, at order 4 | ns a value | Time, as a share of the textbook's |", "|---|---|---|"]
+    for way, (nanoseconds, ratio) in zip(WAYS, rows, strict=True):
+        if not abs(ratio - 1) <= 1e-9:
+            raise SystemExit(f"{way} found {ratio} times the textbook's M4")
+        lines.append(f"| {way} | {nanoseconds:.2f} | {nanoseconds / rows[0][0]:.2f} |")
+    version = subprocess.check_output(["gcc", "-dumpfullversion"], text=True).strip()
+    lines += ["", f"{arguments.size:,} values, gcc {version} with `{arguments.flags}`."]
+    text = "\n".join([*lines, machine("sympy")])
+    print(text)
+    if arguments.write:
+        rewrite("generate.md", "speed", text)
 
 
 if __name__ == "__main__":

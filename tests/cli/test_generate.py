@@ -26,6 +26,9 @@ def test_the_default_is_order_4_for_numpy_on_standard_output(cli):
         ("m.F90", "fortran"),
         ("m.rs", "rust"),
         ("m.js", "javascript"),
+        ("m.go", "go"),
+        ("m.sql", "sql"),
+        ("m.v", "coq"),
         ("m.tex", "latex"),
     ],
 )
@@ -41,6 +44,21 @@ def test_json_holds_the_request_and_the_source(cli, tmp_path):
     result = json.loads(cli("generate", "--order", 2, "--target", "C", "-o", path, "--json").stdout)
     assert (result["order"], result["target"], result["file"]) == (2, "c", str(path))
     assert result["source"] == path.read_text() == sm.generate(2, "c")
+
+
+def test_a_java_class_takes_the_name_of_its_file(cli, tmp_path):
+    assert cli("generate", "-o", tmp_path / "Stats.java").exit_code == 0
+    assert "public final class Stats " in (tmp_path / "Stats.java").read_text()
+    other = cli("generate", "--name", "Other", "-o", tmp_path / "Stats.java")
+    assert "Java needs the class Other in a file named Other.java" in other.stderr
+
+
+def test_the_options_are_those_of_the_function(cli):
+    flags = "--target c --ops cov,push --unweighted --variables 2 --dtype float32 --json"
+    result = json.loads(cli("generate", *flags.split()).stdout)
+    options = {"ops": ["cov", "push"], "unweighted": True, "variables": 2, "dtype": "float32"}
+    assert options.items() <= result.items()
+    assert result["source"] == sm.generate(4, "c", **options | {"ops": ("push", "empty", "cov")})
 
 
 def test_a_non_integer_order_gives_a_series(cli):
@@ -77,6 +95,24 @@ def test_a_metric_gives_its_mean(cli):
         ("--target rust --name fn", "rust target does not reserve"),
         ("--target fortran --name Size", "fortran target does not reserve"),
         ("--target javascript --name var", "javascript target does not reserve"),
+        ("--target java --name Math", "java target does not reserve"),
+        ("--target go --name func", "go target does not reserve"),
+        ("--ops push,variance", "among empty, push, pop, update, remove, merge, decay, mean, var,"),
+        ("--ops ,", "ops must be among"),
+        ("--order 3 --ops kurtosis", "At order 3 with one variable, ops must be among"),
+        ("--variables 2 --ops var", "decay, cov, corr, slope, intercept, moments, from_moments;"),
+        ("--variables 3", "from 1 to 2, not 3"),
+        ("--variables 2 --order 13", "from 2 to 12, not 13"),
+        ("--variables 2 --form paper", "offered in the stable form"),
+        ("--variables 2 --target latex", "go, javascript, sql; not for latex"),
+        ("--dtype float32", "float32 is offered for c, rust; not for numpy"),
+        ("--dtype float16", "float64, float32"),
+        ("--dtype float32 --target c --form paper", "offered in the stable form"),
+        ("--target sql --ops push", "not for sql"),
+        ("--target sql --form paper", "offered in the stable form"),
+        ("--target coq --unweighted", "not for coq"),
+        ("--order 2.5 --unweighted", "not for a non-integer order"),
+        ("--metric x --ops push", "not for a metric"),
         ("--terms 20", "for a non-integer order"),
         ("--order 2.5 --metric x", "needs an integer order"),
         ("--order 2.5 --form paper", "no choice of form"),
@@ -128,7 +164,19 @@ def test_a_whole_number_of_any_type_is_an_integer_order():
 
 
 @pytest.mark.parametrize(
-    "arguments", [{"order": "4"}, {"order": True}, {"target": None}, {"name": 4}, {"name": "m\n"}]
+    "arguments",
+    [
+        {"order": "4"},
+        {"order": True},
+        {"target": None},
+        {"name": 4},
+        {"name": "m\n"},
+        {"ops": 4},
+        {"ops": [4]},
+        {"unweighted": "no"},
+        {"variables": "2"},
+        {"dtype": float},
+    ],
 )
 def test_arguments_of_the_wrong_kind_are_refused(arguments):
     with pytest.raises(sm.SymmomentsError, match=f"{next(iter(arguments))} must"):

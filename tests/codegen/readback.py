@@ -130,6 +130,7 @@ LANGUAGES = {
         [
             (r"\t", "    "),
             (r" *//.*", ""),
+            (r",\n +", ", "),
             (r"\[\d+\]float64{(.*)}", r"[\1]"),
             (r"var s Moments", "s = new()"),
             (r"var (.*) float64", lambda m: f"{m[1].replace(',', ' =')} = 0.0"),
@@ -274,7 +275,7 @@ PARAMETERS = {
     "c": r"(\w+)(?:\[\d+\])?(?:,|$)",
     "java": r"(\w+)(?:,|$)",
     "rust": r"(\bself|\w+(?=: ))",
-    **dict.fromkeys(["go", "javascript", "fortran"], r"(?:^|, +)\.*(\w+)"),
+    **dict.fromkeys(["go", "javascript", "fortran"], r"(?:^|,\s+)\.*(\w+)"),
 }
 
 

@@ -46,7 +46,7 @@ UNEQUAL_MOMENTS = Rule("unequal_lengths", "need {} moments, not {}")
 # share of the weight. But whole weights add exactly, so it must also be less than a floor, which
 # rises with what the removal's own values can have lost. For each type: the share, the floor, and
 # the part of the share that each value adds to the floor.
-ROUNDING = {"float64": (1e-10, 1e-3, 1e-5), "float32": (1e-5, 0.25, 1e-4)}
+ROUNDING = {"float64": (1e-10, 1e-3, 1e-5), "float32": (1e-5, 0.25, 0.025)}
 
 WEIGHT = member("state", "weight")
 LEFT, SLACK, FACTOR, XS, YS, WS, M = symbols("left slack factor xs ys ws m")

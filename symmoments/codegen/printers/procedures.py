@@ -4,7 +4,7 @@ Templates are indented by four spaces, and `$word` is filled in. One that is emp
 """
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from string import Template
 from typing import ClassVar
 
@@ -16,7 +16,7 @@ from symmoments.codegen.operations.contents import contents
 from symmoments.codegen.operations.tidy import tidied, written
 from symmoments.codegen.printers.header import HEADER_WIDTH, paragraph
 from symmoments.codegen.printers.infix import ATOM, PRODUCT, Printer, abridged, filled
-from symmoments.codegen.printers.text import LINE, finished, used
+from symmoments.codegen.printers.text import Style, used
 from symmoments.formulas.definitions import W
 from symmoments.formulas.program import Assign, Call, Program, Total, unweighted
 
@@ -30,11 +30,7 @@ SERIAL_BLOCK = (
 
 SYNTAX = {
     # Words.
-    "comment": "//",
     "doc": "//",
-    "indent": "    ",
-    "continuation": "",
-    "width": str(LINE),
     "none": "null",
     "1": "1",
     "0": "0",
@@ -72,6 +68,7 @@ SYNTAX = {
 class ProcedurePrinter(Printer):
     SYNTAX: ClassVar[dict[str, str]] = SYNTAX
     HELPERS: ClassVar[dict[str, str]] = {}  # by name; printed only where that name is used
+    STYLE = Style()
     LANES = 0
     has_constructors = True  # so that `from_moments` starts from a new state
     has_fixed_arrays = False  # so that the compiler counts the moments
@@ -109,16 +106,9 @@ class ProcedurePrinter(Printer):
             public="\n\n".join(public),
             methods="\n\n".join(methods),
             loops="\n\n".join(loops),
-            helpers="\n\n".join(
-                used(helpers, "\n".join([template, *public, *methods, *loops, *self._given()]))
-            ),
+            helpers="\n\n".join(used(helpers, "\n".join([template, *public, *methods, *loops]))),
         )
-        marks = (self.SYNTAX[key] for key in ("comment", "indent", "continuation"))
-        return finished(text, int(self.SYNTAX["width"]), *marks)
-
-    def _given(self) -> Iterator[str]:
-        for word in self.words.values():
-            yield from map(str, word if isinstance(word, list) else [word])
+        return self.STYLE.finished(text)
 
     def heading(self, lines: list[str]) -> list[str]:
         return self.comment(lines)
@@ -160,7 +150,7 @@ class ProcedurePrinter(Printer):
         raise NotImplementedError
 
     def documented(self, procedure: s.Procedure) -> list[str]:
-        mark = self.SYNTAX["comment" if procedure.kind == "helper" else "doc"]
+        mark = self.STYLE.comment if procedure.kind == "helper" else self.SYNTAX["doc"]
         return [f"{mark} {line}" for line in paragraph(self.fill(procedure.doc))]
 
     def parameters(self, names: Iterable[str]) -> list[str]:
@@ -371,4 +361,4 @@ class ProcedurePrinter(Printer):
         return filled(template, **(self.words | words))
 
     def comment(self, lines: Iterable[str]) -> list[str]:
-        return [f"{self.SYNTAX['comment']} {line}".rstrip() for line in lines]
+        return [f"{self.STYLE.comment} {line}".rstrip() for line in lines]

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 LINE = 100
 QUOTED = r'"[^"]*"|`[^`]*`'
+COSTS = {None: 0, ",": 0.1, " *": 0.5, " /": 0.5}  # of a break; each bracket round it costs 1
 
 
 def used(pieces: Mapping[str, str], text: str) -> list[str]:
@@ -32,39 +34,49 @@ def block_comment(comment: list[str]) -> list[str]:
     return ["/**", *(f" * {line}" for line in lines), " */"]
 
 
-def finished(text: str, width: int, comment: str, indent: str, continuation: str) -> str:
-    """With the language's own indent, no long line, and no gap where a part is left out."""
-    text = re.sub(r"\n{3,}", "\n\n", text)
-    text = re.sub(r"(?<=\{\n)\n|\n(?=\n *\}\n)", "", text).rstrip()
-    text = re.sub(r"(?m)^(    )+", lambda match: indent * (len(match[0]) // 4), text)
-    lines = []
-    for line in text.split("\n"):
-        is_prose = line.lstrip().startswith((comment, "/*", "*", "#"))
-        *first, last = [line] if is_prose or len(line) <= width else _broken(line, comment == "#")
-        lines += [*(piece + continuation for piece in first), last]
-    return "\n".join(lines) + "\n"
+@dataclass(frozen=True)
+class Style:
+    """How a language lays out its lines."""
 
+    comment: str = "//"
+    indent: str = "    "
+    continuation: str = ""  # what ends a line that is broken
+    breaks: str = "anywhere"  # or only `in brackets`, or only `at commas`
 
-def _broken(line: str, in_brackets: bool) -> Iterator[str]:
-    """Break as far outside brackets as will fit, after a bracket, a comma or an operator."""
-    margin = line[: len(line) - len(line.lstrip())] + "    "
-    limit = LINE
-    while len(line) > limit and (places := list(_places(line, len(margin), in_brackets))):
-        limit = LINE - 2
-        fitting = [place for place in places if len(margin + line[place[1] :]) <= limit]
-        _, end = min(fitting or places[-1:], key=lambda place: (place[0], -place[1]))
-        yield line[:end].rstrip()
-        line = margin + line[end:].lstrip()
-    yield line
+    def finished(self, text: str) -> str:
+        """With the language's own indent, no long line, and no gap where a part is left out."""
+        text = re.sub(r"\n{3,}", "\n\n", text)
+        text = re.sub(r"(?<=\{\n)\n|\n(?=\n *\}\n)", "", text).rstrip()
+        lines = []
+        for line in text.split("\n"):
+            is_prose = line.lstrip().startswith((self.comment, "/*", "* ", "#"))
+            *first, last = [line] if is_prose else self._broken(line)
+            lines += [*(piece + self.continuation for piece in first), last]
+        text = "\n".join(lines) + "\n"
+        return re.sub(r"(?m)^(    )+", lambda match: self.indent * (len(match[0]) // 4), text)
 
+    def _broken(self, line: str) -> Iterator[str]:
+        """Break where the rest then fits, and as far outside brackets as that allows."""
+        margin = line[: len(line) - len(line.lstrip())] + "    "
+        places = list(self._places(line)) if len(line) > LINE else []
+        start, prefix = 0, ""
+        while len(prefix + line[start:]) > LINE - len(self.continuation):
+            room = start + LINE - 2 - len(prefix)
+            near = [(cost, -end) for cost, end in places if start + 8 < end <= room]
+            if not near:
+                break
+            last = [place for place in near if len(margin + line[-place[1] :]) <= LINE - 2]
+            end = -min(last or near[-1:])[1]
+            yield prefix + line[start:end].rstrip()
+            start, prefix = end, margin
+        yield prefix + line[start:]
 
-def _places(line: str, start: int, in_brackets: bool) -> Iterator[tuple[float, int]]:
-    """How bad a break is, and where it is."""
-    depth = 0
-    for match in re.finditer(rf"{QUOTED}|\((?!\))|[()\[\]]|(,| [-+*/=?:]| =>| &&| \|\||::) ", line):
-        depth += (match[0] in "([") - (match[0] in ")]")
-        if start < match.end() <= LINE - 2 and depth >= in_brackets:
-            if match[1]:
-                yield depth + {",": 0.1, " *": 0.5, " /": 0.5}.get(match[1], 0.2), match.end()
-            elif match[0] == "(" and line[match.start() - 1].isalnum() and line[match.end()] != ")":
-                yield depth, match.end()
+    def _places(self, line: str) -> Iterator[tuple[float, int]]:
+        """How bad each break is, and where: after a comma, an operator or a call's bracket."""
+        depth = 0
+        for match in re.finditer(rf"{QUOTED}|[()\[\]]|(,| [-+*/=?:]| =>| &&| \|\||::) ", line):
+            depth += (match[0] in "([") - (match[0] in ")]")
+            is_call = bool(re.match(r"\w\([^)]", line[match.start() - 1 :]))
+            allowed = {"anywhere": True, "in brackets": depth > 0, "at commas": match[1] == ","}
+            if (match[1] or is_call) and allowed[self.breaks]:
+                yield depth + COSTS.get(match[1], 0.2), match.end()

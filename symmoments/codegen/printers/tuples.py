@@ -15,7 +15,7 @@ from symmoments.codegen.operations.tidy import read
 from symmoments.codegen.printers import procedures
 from symmoments.codegen.printers.header import paragraph
 from symmoments.codegen.printers.pythonic import PythonPrinter, docstring, indented
-from symmoments.codegen.printers.text import LINE, occurs
+from symmoments.codegen.printers.text import LINE, Style, occurs
 from symmoments.formulas.program import Assign, Program
 
 FILE = '''\
@@ -55,7 +55,6 @@ $prelude
 $loops'''
 
 SYNTAX = procedures.SYNTAX | {
-    "comment": "#",
     "none": "None",
     "true": "True",
     "NaN": "math.nan",
@@ -122,6 +121,7 @@ IMPORTS = (
 
 class TuplePrinter(procedures.ProcedurePrinter):
     LOOPS: ClassVar[type[PythonPrinter]] = PythonPrinter
+    STYLE = Style("#", breaks="in brackets")
 
     def whole(self, note: str, **words: object) -> str:
         self.words |= {"prelude": [], "jit": [], **words}

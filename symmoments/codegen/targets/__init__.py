@@ -14,6 +14,7 @@ TARGETS = {
     "java": (".java",),
     "go": (".go",),
     "javascript": (".mjs", ".js"),
+    "sql": (".sql",),
     "latex": (".tex",),
     "coq": (".v",),
 }

@@ -8,6 +8,7 @@ from sympy import Expr, Symbol
 from symmoments.codegen.module import Module
 from symmoments.codegen.operations import statements as s
 from symmoments.codegen.printers import procedures
+from symmoments.codegen.printers.text import Style
 from symmoments.formulas.definitions import W
 from symmoments.formulas.program import Assign, Program, unweighted
 
@@ -68,7 +69,7 @@ CODES = {
 LOOP = """\
 $doc
 pure function $function($arguments) result(sums)
-    real(dp), intent(in), contiguous :: $arrays
+    real(dp), intent(in) :: $arrays
     real(dp), value :: $centres
     real(dp) :: $variables
     real(dp), dimension(lanes) :: $totals
@@ -89,9 +90,7 @@ pure function $function($arguments) result(sums)
 end function $function"""
 
 SYNTAX = procedures.SYNTAX | {
-    "comment": "!",
     "doc": "!>",
-    "continuation": " &",
     "none": "none",
     "1": "1.0_dp",
     "0": "0.0_dp",
@@ -182,6 +181,7 @@ end function refused""",
 
 class FortranPrinter(procedures.ProcedurePrinter):
     SYNTAX, HELPERS, LANES = SYNTAX, HELPERS, procedures.LANES
+    STYLE = Style("!", continuation=" &")
     has_constructors = False
 
     def framed(self, procedure: s.Procedure, doc: list[str], body: list[str]) -> str:

@@ -7,7 +7,7 @@ from symmoments.codegen.operations import statements as s
 from symmoments.codegen.printers import procedures
 from symmoments.codegen.printers.gofmt import spaced
 from symmoments.codegen.printers.header import paragraph
-from symmoments.codegen.printers.text import camel_case
+from symmoments.codegen.printers.text import Style, camel_case
 
 RESERVED = """break case chan const continue default defer else fallthrough for func go goto if
 import init interface map package range return select struct switch type var"""
@@ -38,8 +38,6 @@ $helpers
 $loops"""
 
 SYNTAX = procedures.SYNTAX | {
-    "indent": "\t",
-    "width": "1000",  # gofmt has its own indent for each kind of break, and needs none
     "none": "nil",
     "self": "s",
     "number": "$a float64",
@@ -115,6 +113,7 @@ func weightAt(ws []float64, i int) float64 {
 
 class GoPrinter(procedures.ProcedurePrinter):
     SYNTAX, HELPERS = SYNTAX, HELPERS
+    STYLE = Style(indent="\t", breaks="at commas")
     has_fixed_arrays = True
 
     def framed(self, procedure: s.Procedure, doc: list[str], body: list[str]) -> str:

@@ -4,7 +4,7 @@ from symmoments.codegen.module import Module
 from symmoments.codegen.operations import statements as s
 from symmoments.codegen.operations.changes import UNEQUAL_MOMENTS
 from symmoments.codegen.printers import procedures
-from symmoments.codegen.printers.text import block_comment, camel_case
+from symmoments.codegen.printers.text import Style, block_comment, camel_case
 
 RESERVED = """arguments await break case catch class const continue debugger default delete do else
 enum eval export extends false finally for function if implements import in instanceof interface
@@ -52,7 +52,6 @@ $loops
 $helpers"""
 
 SYNTAX = procedures.SYNTAX | {
-    "indent": "  ",
     "self": "this",
     "NaN": "NaN",
     "sqrt": "Math.sqrt($a)",
@@ -135,6 +134,7 @@ function checkNumber(x) {
 
 class JavaScriptPrinter(procedures.ProcedurePrinter):
     SYNTAX, HELPERS = SYNTAX, HELPERS
+    STYLE = Style(indent="  ")
 
     def framed(self, procedure: s.Procedure, doc: list[str], body: list[str]) -> str:
         function, names = self.cased(procedure.name), procedure.parameters

@@ -109,7 +109,7 @@ SYNTAX = procedures.SYNTAX | {
     "batch": "$a: &[$real]",
     "weights": "$a: Option<&[$real]>",
     "state": "$a: &Self",
-    "m": "m: [$real; ORDER + 1]",
+    "m": "m: [$real; $results_length]",
     "NaN": "$real::NAN",
     "Variance": "self.var($a)",
     "Unfit": "!(0.0..=$real::MAX).contains(&$a)",
@@ -172,7 +172,7 @@ class RustPrinter(procedures.ProcedurePrinter):
         if procedure.kind == "reads":
             own, result = (
                 ["&self"],
-                "[$real; ORDER + 1]" if procedure.name == "moments" else "$real",
+                "[$real; $results_length]" if procedure.name == "moments" else "$real",
             )
             body = [*body[:-1], body[-1].removeprefix("return ").removesuffix(";")]
         elif procedure.kind == "makes":
@@ -212,6 +212,7 @@ class RustPrinter(procedures.ProcedurePrinter):
 def source(module: Module) -> str:
     printer = RustPrinter(module)
     printer.words["real"] = real = "f32" if module.is_compensated else "f64"
+    printer.words["results_length"] = "ORDER + 1" if module.variables == 1 else len(module.results)
     sized = module.is_default or {"moments", "from_moments"}.intersection(module.chosen)
     constants = printer.fill(CONSTANTS) if sized else []
     if module.is_default:
