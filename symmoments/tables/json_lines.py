@@ -29,7 +29,10 @@ from symmoments.tables.text.spelling import Spelling
 from symmoments.tables.typed import select, typed_stretches
 
 BLOCK_BYTES = 1 << 22
-ADVICE = "Each line must hold one object: `jq -c '.[]'` turns an array of objects into such lines."
+ADVICE = (
+    "Mend it, or give --skip-rows or --skip-footer. For an array of objects, `jq -c '.[]'` puts "
+    "each on a line."
+)
 
 
 def read_json_lines(

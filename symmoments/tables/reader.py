@@ -15,6 +15,7 @@ from symmoments.tables.text.stream import read_text
 
 # An object, or an array, which must not be split at its commas as if it were a table.
 JSON = re.compile(rb'\s*(\{\s*("[^"\n]*"\s*:|\})|\[\s*([\[{]|[-\d.eE\s]+,[-+\d.eE,\s]+\]\s*$))')
+PREAMBLE = re.compile(rb"\A(?:\s*+(?:#|//|```).*+)++\s*")
 
 
 def read_parts(path: str, options: Options, note: Note, progress: Progress) -> Iterator[Stretch]:
@@ -55,7 +56,7 @@ def _read(source: Source, options: Options, note: Note, progress: Progress) -> I
 def _read_lines(
     lines: Lines, options: Options, note: Note, progress: Progress
 ) -> Iterator[Stretch]:
-    start = lines.peek(1 << 12)
+    start = PREAMBLE.sub(b"", lines.peek(1 << 12))
     if options.delimiter or not (JSON.match(start) or JSON.match(start.partition(b"\n")[0])):
         return read_text(lines, options, note, progress)
     from symmoments.tables.json_lines import read_json_lines

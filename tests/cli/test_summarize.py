@@ -86,6 +86,12 @@ def test_large_integers_keep_their_spread(run):
     assert run("summarize", "-", stdin=rows)[0]["var"] == pytest.approx(2 / 3, rel=1e-14)
 
 
+@pytest.mark.skipif(np.finfo(np.longdouble).nmant < 63, reason="a long double is a double here")
+def test_long_doubles_keep_their_spread(run):
+    np.save("wide.npy", np.longdouble(2**60) + np.array([1, 2, 6], np.longdouble))
+    assert run("summarize", "wide.npy")[0]["var"] == pytest.approx(14 / 3, rel=1e-15)
+
+
 def test_files_are_joined_by_column_name(run, folder):
     (folder / "a.csv").write_text("x,y,remark\n1,10,\n")
     (folder / "b.csv").write_text("Y;remark;X\n30;checked;3\n")

@@ -60,6 +60,7 @@ def test_lines_are_skipped_at_both_ends(read):
     ("content", "options", "message"),
     [
         (LINES[:-3], {}, 'line 3, \'{"t":2,"v":\', is not a whole JSON object'),
+        ('# run 2\n{"v":[1,2,3]}\n', {}, "line 1, '# run 2', is not a whole JSON object"),
         (LINES + "7\n", {}, "line 4, '7', is not a whole JSON object"),
         ('[\n{"v":1},\n{"v":2}\n]\n', {}, "jq -c"),
         ("[1, 2, 3]\n[4, 5, 6]\n", {}, "line 1, '[1, 2, 3]', is not a whole JSON object"),

@@ -30,7 +30,9 @@ class ColumnCensus:
         for place in sorted(self._unseen):
             cells = columns[place]
             plain, dressed, words = (cells, [], []) if simple[place] else self._sorted(cells)
-            if not (plain or dressed or words):
+            withheld = [] if simple[place] else [c for c in cells if WITHHELD.fullmatch(c.strip())]
+            odd = [*dressed, *words, *withheld]
+            if not (plain or odd):
                 continue
             self._unseen.remove(place)
             if len(dressed) > len(plain):
@@ -39,11 +41,8 @@ class ColumnCensus:
                 among = f", though {len(plain)} of its first cells are numbers" if plain else ""
                 texts[place] = f"text such as {shown(words[0], 24)}{among}"
                 continue
-            withheld = [] if simple[place] else [c for c in cells if WITHHELD.fullmatch(c.strip())]
-            odd = [*dressed, *words, *withheld]
-            if (
-                len(odd) > len(plain) or self._are_codes(place, plain)
-            ) and not selection.is_required(place):
+            doubtful = len(odd) > len(plain) or self._are_codes(place, plain)
+            if doubtful and not selection.is_required(place):
                 self.doubtful.add(place)
                 if len(odd) > len(plain) and selection.options.stored is not None:
                     guessed[place] = f"cells such as {shown(odd[0].strip(), 24)}"

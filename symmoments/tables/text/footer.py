@@ -77,9 +77,8 @@ class FooterRules:
             if len(names) != len(row.cells) or any(map(self._spelling.is_number, names)):
                 continue
             # One word amid the rows is a bad cell, and a sentence is a note.
-            stray = len(numbers) == 1 and (
-                above.line == end + 1 or len(names) == 1 < above.text.count(" ")
-            )
+            sentence = len(names) == 1 and above.text.count(" ") > 1
+            stray = len(numbers) == 1 and (above.line == end + 1 or sentence)
             named = sum(self._spelling.is_text(names[place]) for place in numbers)
             if not stray and named and named >= len(numbers) - (not names[0]):
                 return above
@@ -92,11 +91,7 @@ class FooterRules:
             if row.text.strip() or options.skip_footer:
                 total = row.line + "".join(row.cells).count("\n")
             if not ended and row.filled and not row.commented:
-                numbers = any(map(self._is_figure, row.filled))
-                ended = len(row.cells) != len(first.cells) or not numbers
-                ended = ended or (
-                    self._among_prose and self._is_log_line(row) > self._is_log_line(first)
-                )
+                ended = not self._continues(first, row)
                 last = last if ended else total
         total += options.skip_footer or 0
         above = self._outline.first_line - 1 if self._outline.in_log else options.skip_rows
@@ -106,6 +101,12 @@ class FooterRules:
             f"there is more than one table: lines {self._outline.first_line} to {end}, and lines "
             f"{header.line} to {last}. Give {one} for the first, or {other} for the second.{more}"
         )
+
+    def _continues(self, first: Row, row: Row) -> bool:
+        """Whether a row is of the table that begins with `first`."""
+        if self._is_log_line(row) and not self._is_log_line(first):
+            return False
+        return len(row.cells) == len(first.cells) and any(map(self._is_figure, row.filled))
 
     def _is_log_line(self, row: Row) -> bool:
         return self._among_prose and not re.fullmatch(FIGURES, row.text)
@@ -132,6 +133,5 @@ class FooterRules:
 
 
 def _flags(rows: int, footer: int) -> str:
-    return " ".join(
-        [f"--skip-rows {rows}"] * (rows > 0) + [f"--skip-footer {footer}"] * (footer > 0)
-    )
+    counts = {"--skip-rows": rows, "--skip-footer": footer}
+    return " ".join(f"{flag} {count}" for flag, count in counts.items() if count)

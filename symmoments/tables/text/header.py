@@ -9,12 +9,11 @@ from symmoments.tables.names import same_name
 from symmoments.tables.options import SPACES, Options
 from symmoments.tables.text.lines import Row
 from symmoments.tables.text.spelling import Spelling
+from symmoments.tables.text.units import undressed_rows
 from symmoments.tables.text.words import COLUMN_FORMS, LABEL, RULE, UNIT_SIGN, YEAR, names_units
 
 OTHER_COMMENTS = ("%", "//", "!", ";")
 MAX_ROWS_UNDER_HEADER = 6
-PLAIN_LINE = re.compile(r"[-+0-9.,;| \teE]*+")
-LOOSE_SIGN = re.compile(r"[-eE](?![-+0-9.])")
 
 _length = attrgetter("length")
 
@@ -27,12 +26,12 @@ class Glimpse:
 
     def __init__(self, rows: list[Row], delimiter: str, options: Options) -> None:
         self.delimiter, self._options, self._spelling = delimiter, options, Spelling(options)
-        self.dressed: set[int] = set()
-        self.rows = rows = self._undressed(rows)
+        rows, self.dressed = undressed_rows(rows, self._spelling)
+        self.rows = rows
         with_numbers = [row for row in rows if self._has_number(row)]
         # With no row of numbers, the header is the widest of the titles.
         widths = Counter(len(row.cells) for row in with_numbers or sorted(rows, key=_length)[::-1])
-        self.width = widths.most_common(1)[0][0]
+        self.width = self._without_remarks(with_numbers, widths.most_common(1)[0][0])
         self.body = [row for row in with_numbers if len(row.cells) == self.width]
         self.numeric = {place for place in range(self.width) if self._mostly_numbers(place)}
         self.used = max(map(_length, self.body), default=self.width)
@@ -56,31 +55,15 @@ class Glimpse:
             and header.text.count('"') == 2 * (self.width - 1) == 2 * len(header.cells)
         )
 
-    def _undressed(self, rows: list[Row]) -> list[Row]:
-        """A unit comes off only where most of its column has one: above others it is a name."""
-        spelling, copies = self._spelling, [row._replace(cells=list(row.cells)) for row in rows]
-        found: dict[int, list[tuple[Row, str, str]]] = {}
-        for row in copies:
-            if PLAIN_LINE.fullmatch(row.text) and not LOOSE_SIGN.search(row.text):
-                continue
-            for place, cell in enumerate(row.cells):
-                if not spelling.is_number(cell.strip()) and (d := spelling.undressed(cell.strip())):
-                    found.setdefault(place, []).append((row, d[0], d[1].unit))
-        for place, cells in found.items():
-            column = (row.cells[place].strip() for row in rows if place < len(row.cells))
-            units = [unit for _, _, unit in cells if unit]
-            if len(units) > sum(map(spelling.is_number, column)):
-                self.dressed.add(place)
-            if (
-                cells[0][0] is copies[0]
-                and len(units) > 2
-                and units.count(units[0]) == 1 == len(set(units[1:]))
-            ):
-                del cells[0]
-            for row, number, unit in cells:
-                if place in self.dressed or not unit:
-                    row.cells[place] = number
-        return copies
+    def _without_remarks(self, rows: list[Row], usual: int) -> int:
+        """The width of the header and of a row, if the rows of the usual width only add words."""
+        if not rows:
+            return usual
+        is_text = self._spelling.is_text
+        top = next((len(row.cells) for row in self.rows[::-1] if row.line < rows[0].line), 0)
+        bare = any(len(row.cells) == top and not any(map(is_text, row.filled)) for row in rows)
+        wider = (row.cells[top].strip() for row in rows if len(row.cells) > top)
+        return top if 1 < top < usual and bare and all(map(is_text, wider)) else usual
 
     def _has_number(self, row: Row) -> bool:
         cells, is_number = row.filled, self._spelling.is_number
@@ -95,9 +78,9 @@ class Glimpse:
     def _mostly_numbers(self, place: int) -> bool:
         cells = [row.cells[place].strip() for row in self.body[:50]]
         numbers = sum(map(self._spelling.is_number, cells))
-        return 2 * numbers > len(cells) or numbers >= max(
-            sum(map(self._spelling.is_text, cells)), 1
-        )
+        if 2 * numbers > len(cells):
+            return True
+        return numbers >= max(sum(map(self._spelling.is_text, cells)), 1)
 
     def _over_numbers(self, row: Row) -> list[str]:
         """The cells of a row that stand in the numeric columns."""

@@ -1,14 +1,44 @@
 """Sees that the numbers of a column all have the same unit, and says how they were read."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 
 from symmoments.errors import shown
 from symmoments.tables.names import listed
 from symmoments.tables.text.dress import Dress
+from symmoments.tables.text.lines import Row
+from symmoments.tables.text.spelling import Spelling
 
 MAX_FORMS = 100
 BARE = Dress("0")
+PLAIN_LINE = re.compile(r"[-+0-9.,;| \teE]*+")
+LOOSE_SIGN = re.compile(r"[-eE](?![-+0-9.])")
+
+
+def undressed_rows(rows: list[Row], spelling: Spelling) -> tuple[list[Row], set[int]]:
+    """Copies of the first rows with plain numbers, and the columns that have a unit.
+
+    A unit comes off only where most of its column has one. Above others, `10m` is a name.
+    """
+    copies, dressed = [row._replace(cells=list(row.cells)) for row in rows], set()
+    found: dict[int, list[tuple[Row, str, str]]] = defaultdict(list)
+    for row in copies:
+        if PLAIN_LINE.fullmatch(row.text) and not LOOSE_SIGN.search(row.text):
+            continue
+        for place, cell in enumerate(map(str.strip, row.cells)):
+            if not spelling.is_number(cell) and (parts := spelling.undressed(cell)):
+                found[place].append((row, parts[0], parts[1].unit))
+    for place, cells in found.items():
+        column = (row.cells[place].strip() for row in rows if place < len(row.cells))
+        units = [unit for _, _, unit in cells if unit]
+        if len(units) > sum(map(spelling.is_number, column)):
+            dressed.add(place)
+        odd_first = len(units) > 2 and units.count(units[0]) == 1 == len(set(units[1:]))
+        for row, number, unit in cells:
+            if not unit or (place in dressed and not (odd_first and row is copies[0])):
+                row.cells[place] = number
+    return copies, dressed
 
 
 class UnitLedger:

@@ -113,7 +113,7 @@ def test_unit_does_not_decide_how_plain_columns_are_read(read):
     assert read("n\tv\n1,234\t1.5%\n").columns["n"] == [1234]  # unless nothing else can
 
 
-@pytest.mark.parametrize("cells", [["$1", "$2"], ["(1)", "2*"], [":", ":", "1"]])
+@pytest.mark.parametrize("cells", [["$1", "$2"], ["(1)", "2*"], [":", ":", "1"], [":"]])
 def test_state_decides_on_a_column_that_takes_a_guess(read, cells):
     content = column(*cells, others=True)
     table = read(content, stored=("N",))

@@ -18,6 +18,7 @@ LAYOUTS = {
         "tmax",
         "1 remark after the row in line 4",
     ),
+    "mostly remarks": ("n x\n1 1 Provisional\n2 2 Provisional\n3 6\n", "x", "2 remarks"),
     "remark after a comma": ("a,x\n1,1,checked\n2,2\n3,6 # 2nd try\n", "x", "1 remark"),
     "fewer units than names": ("yyyy mm x\n  degC  days\n1 1 1\n2 2 2\n3 3 6\n", "x", "line 2"),
     "codes": ("code;name;rate\nDG;All;1,0\n01;Aa;2,0\n02;Bb;6,0\n", "rate", "'code' (text such"),
