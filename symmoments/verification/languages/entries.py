@@ -1,12 +1,13 @@
 """What a user can call on a class: the way to make one, and its methods and free functions."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
 from symmoments.verification.engine.specimen import Parameter, Signature
 from symmoments.verification.languages.form import AUTO, CONST, Function, Scalar, Struct, within
-from symmoments.verification.languages.machine import calls, storage
+from symmoments.verification.languages.machine import resolution, storage
 from symmoments.verification.languages.machine.frames import Frame
 from symmoments.verification.languages.machine.values import NOTHING, Closure, Instance
 
@@ -59,21 +60,25 @@ def parameter_name(name: Any) -> str:
 def use_of(frame: Frame, function: Function, declared: Any, struct: Struct | None) -> str:
     unit = frame.machine.unit
     inner = Frame(frame.machine, function, unit.structs.get(function.owner or ""))
+    inner.generics = dict.fromkeys(function.generics, AUTO)
     meaning = storage.resolved(inner, declared)
-    if declared.name in function.generics or meaning == AUTO:
+    if meaning == AUTO:
         return "any" if unit.dialect.dynamic else "number"
     if isinstance(meaning, Scalar):
         return "number"
     if isinstance(meaning, Struct):
         return "state" if struct and meaning in unit.lineage(struct) else "other"
-    if meaning.name in ("*", "&", "[]", "vector", "Vec"):
-        within_it = use_of(frame, function, meaning.parts[0], struct) if meaning.parts else "other"
-        if within_it == "number" and meaning.name != "&" and unit.dialect.name != "Rust":
-            writable = meaning.name == "*" and CONST not in meaning.parts
-            return "out" if writable else "batch"
-        if meaning.name in ("*", "&"):
-            return within_it
-        return "batch" if within_it == "number" else "other"
+    if meaning.name in ("*", "&", "[]"):
+        within_it = use_of(frame, function, meaning.parts[0], struct)
+        if meaning.name == "[]":
+            return "batch" if within_it == "number" else "other"
+        if within_it == "number" and unit.dialect.name != "Rust" and CONST not in meaning.parts:
+            return "out"
+        return (
+            "batch"
+            if within_it == "number" and meaning.name == "*" and unit.dialect.promotes
+            else within_it
+        )
     return "flag" if meaning.name == "bool" else "other"
 
 
@@ -86,8 +91,20 @@ def entry(frame: Frame, function: Function, struct: Struct | None, member: bool 
             uses[writable[0]] = "out"
             states.remove(writable.pop())
         uses[(writable or states)[0]] = "self"
-    if "out" in uses and "state" not in uses and uses.count("out") + uses.count("self") < len(uses):
-        uses = ["batch" if use == "out" else use for use in uses]
+    if "number" in uses:  # With a length beside it, a pointer is a batch even if it is not const.
+        types = (parameter.type.name for parameter in function.parameters)
+        uses = [
+            "batch" if (use, name) == ("out", "*") else use
+            for use, name in zip(uses, types, strict=True)
+        ]
+    if "batch" in uses and "number" in uses:
+        bare = all(
+            p.type.name == "*"
+            for p, use in zip(function.parameters, uses, strict=True)
+            if use == "batch"
+        )
+        sized = bare and uses.count("number") == 1 and frame.machine.unit.dialect.promotes
+        uses = [use if use != "number" else "length" if sized else "other" for use in uses]
     return Entry(function.name, function, tuple(uses), member)
 
 
@@ -124,7 +141,7 @@ def _is_on_an_object(found: Entry) -> bool:
 def _methods(frame: Frame, struct: Struct, depth: int = 0) -> list[Function]:
     unit = frame.machine.unit
     names = dict.fromkeys(name for known in unit.lineage(struct) for name in known.methods)
-    found = [function for name in names for function in calls.methods(frame, struct, name)]
+    found = [function for name in names for function in resolution.methods(frame, struct, name)]
     for name in struct.embedded if depth < 8 else ():
         if inner := unit.structs.get(name):
             found += [f for f in _methods(frame, inner, depth + 1) if f.name not in names]
@@ -159,3 +176,19 @@ def makers(frame: Frame, struct: Struct) -> list[Entry]:
         if (gives or starts) and plain and _MAKERS.search(function.name):
             found.append(made)
     return sorted(found, key=lambda e: (len(e.given), not e.function.body, e.name == "default"))
+
+
+def prefix_of(entries: list[Entry], name: str) -> str:
+    """The words with which most of the free functions start."""
+    free = [found.name for found in entries if not found.function.owner and not found.member]
+    starts = Counter(
+        function[: match.start()]
+        for function in free
+        for match in re.finditer(r"(?<=_)(?=[^_])|(?<=[a-z0-9])(?=[A-Z])", function)
+    )
+    shared = [
+        start
+        for start, count in starts.items()
+        if 2 * count > len(free) + 1 or name.lower().startswith(start.lower().rstrip("_"))
+    ]
+    return max(shared, key=lambda start: (starts[start], len(start)), default="")

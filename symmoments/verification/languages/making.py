@@ -9,6 +9,7 @@ from symmoments.verification.engine.paths import Place
 from symmoments.verification.languages.entries import Entry, entry, makers, parameter_name
 from symmoments.verification.languages.form import DOUBLE, INT, Function, Node, Struct, Type
 from symmoments.verification.languages.machine import calls, objects, storage
+from symmoments.verification.languages.machine.batches import Series
 from symmoments.verification.languages.machine.frames import Frame
 from symmoments.verification.languages.machine.values import (
     Array,
@@ -27,7 +28,8 @@ def passed(frame: Frame, declared: Type, source: Slot) -> Slot:
     """An argument, by its address if the parameter is a pointer."""
     meaning = storage.resolved(frame, declared)
     by_address = isinstance(meaning, Type) and meaning.name == "*"
-    return Slot(Pointer(source)) if by_address and not isinstance(source.value, Array) else source
+    decays = frame.machine.unit.dialect.promotes and isinstance(source.value, Array | Series)
+    return Slot(Pointer(source)) if by_address and not decays else source
 
 
 class Maker:
@@ -70,9 +72,9 @@ class Maker:
             flags = " ".join(f"--arg {key}=VALUE" for key in min(lacking.values(), key=len))
             raise InputError(f"The constructor of {name} needs arguments. Give {flags}.")
         chosen = min(usable, key=self._misfit, default=None)
-        if struct and not struct.constructors and unit.dialect.copies:
-            way = f"by {chosen.name}" if chosen else "with zeros in the fields that have no value"
-            self.remarks.append(f"A new {name} is taken to start {way}.")
+        unset = struct and unit.dialect.name != "Go" and not all(f.value for f in struct.fields)
+        if not chosen and unset and unit.dialect.copies:
+            self.remarks.append(f"{name} has no constructor, so it is taken to start as zeros.")
         return chosen
 
     def _lacking(self, frame: Frame, option: Entry) -> list[str]:

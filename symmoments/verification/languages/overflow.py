@@ -10,12 +10,23 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symmoments.verification.engine.specimen import Retry
+from symmoments.verification.engine.statistics import catalogue
 from symmoments.verification.engine.witness import Points
 from symmoments.verification.languages.form import Scalar
-from symmoments.verification.languages.machine.counts import OTHER, Intermediate, first_overflow
+from symmoments.verification.languages.machine.counts import Intermediate, first_overflow
 from symmoments.verification.verdict import ClassVerdict, Operation
 
 USUAL_MAX_COUNT = 10**9
+
+
+class Sighting(NamedTuple):
+    """An intermediate, with each object's integer fields that were plain numbers in that call.
+
+    The length of a batch is a field with no name.
+    """
+
+    integer: Intermediate
+    fixed: tuple[tuple[tuple[str, int], ...], ...]
 
 
 class Overflow(NamedTuple):
@@ -34,13 +45,14 @@ class Overflow(NamedTuple):
 def reviewed(
     verdict: ClassVerdict,
     retry: Retry,
-    integers: Mapping[str, set[Intermediate]],
+    integers: Mapping[str, set[Sighting]],
     types: Mapping[str, Scalar],
     max_count: int | None,
 ) -> ClassVerdict:
     roles = {name: role for name, role in verdict.roles.items() if name in types}
-    limits = [types[name].limits[1] for name, role in roles.items() if role == "weight"]
-    sums = [name for name, role in roles.items() if role not in ("weight", "ignore")]
+    weights = [name for name, role in roles.items() if role == "weight"]
+    limits = [types[name].limits[1] for name in weights]
+    sums = [name for name, role in roles.items() if role != "weight" and role in catalogue()]
     wanted = max_count or min([USUAL_MAX_COUNT, *limits])
     operations, counts = [], [*limits]
     for operation in verdict.operations:
@@ -49,10 +61,14 @@ def reviewed(
             if operation.name in integers
             else operation.name.split("(")[0].split("[")[0]
         )
-        overflow = _first(operation, integers.get(method, set()))
+        overflow = _first(operation, integers.get(method, set()), weights)
         counts += [overflow.total - 1] if overflow else []
         if operation.status == "proved" and sums and operation.op != "empty":
-            operation = _undecided(operation, f"the overflow of {sums[0]} hangs on the data", None)
+            operation = _undecided(
+                operation,
+                f"{sums[0]} may overflow at any count; give --role {sums[0]}=ignore",
+                None,
+            )
         elif operation.status == "proved" and overflow and overflow.total <= wanted:
             operation = _judged(operation, overflow, wanted, retry)
         operations.append(operation)
@@ -62,13 +78,20 @@ def reviewed(
     return replace(verdict, operations=operations, notes=notes, max_count=largest)
 
 
-def _first(operation: Operation, integers: set[Intermediate]) -> Overflow | None:
+def _first(operation: Operation, sightings: set[Sighting], weights: list[str]) -> Overflow | None:
     found = []
-    for integer in integers:
+    for integer, fixed in sightings:
         if parts := first_overflow(integer.counts, integer.type):
-            adds_one = operation.op == "push" and integer.counts.degree(OTHER) <= 0
-            found.append(Overflow(sum(parts) + adds_one, parts, integer))
-    return min(found, key=lambda item: (item.total, item.integer.place, item.parts), default=None)
+            known = [
+                next((n for name, n in side if name in ("", *weights)), 0) for side in (*fixed, ())
+            ]
+            own, other = parts[0] or known[0], parts[1] or known[1]
+            adds_one = operation.op == "push" and not other
+            found.append(Overflow(own + other + adds_one, (own, other), integer))
+    # Of equal totals, the most even split makes the plainest example.
+    return min(
+        found, key=lambda o: (o.total, -min(o.parts), o.integer.place, o.parts), default=None
+    )
 
 
 def _judged(operation: Operation, overflow: Overflow, wanted: int, retry: Retry) -> Operation:
@@ -77,7 +100,9 @@ def _judged(operation: Operation, overflow: Overflow, wanted: int, retry: Retry)
     for extra in (0, 1, 2, 3, own // 8, own // 2, own, wanted - overflow.total):
         if overflow.total + extra > wanted:
             continue
-        if operation.op == "merge" or other:
+        if operation.op == "update":
+            parts = (own + other + extra - 1, 1)
+        elif operation.op == "merge" or other:
             parts = (own + extra // 2, other + (extra + 1) // 2)
         else:
             parts = (own + extra, int(operation.op != "read"))
@@ -86,7 +111,8 @@ def _judged(operation: Operation, overflow: Overflow, wanted: int, retry: Retry)
             if operation.op == "merge"
             else [(Fraction(1), Fraction(parts[1]))]
         )
-        if refuted := retry(operation, _spread(parts[0], 0), second if parts[1] else []):
+        refuted = retry(operation, _spread(parts[0], 0), second if parts[1] else [])
+        if refuted is not None:
             note = f"The algebra is right, but {overflow.wording}."
             advice = (
                 f"Convert the counts to floats first, or give --max-count {overflow.total - 1}."

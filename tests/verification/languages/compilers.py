@@ -2,7 +2,7 @@
 
 A trial is (a, b, rounds). It fills two objects with a and two with b. The twins merge into each
 other for so many rounds, which makes their counts grow as Fibonacci's do, and then one of b merges
-into one of a. The readers of that one are printed before the merges and after them.
+into one of a. After any rounds it is given 1000 too. Its readers are printed before and after.
 """
 
 import math
@@ -31,6 +31,7 @@ static void run@(void) {
         show@(t[0]);
         for (int i = 0; i < 4 * SIZES[k + 2]; i++) MERGE(@, t[i %% 4], t[(i + 2) %% 4]);
         MERGE(@, t[0], t[1]);
+        if (SIZES[k + 2]) PUSH(@, t[0], 1000);
         show@(t[0]);
     }
 }"""
@@ -107,6 +108,7 @@ class Run@ implements Runnable {
             show(t[0]);
             for (int i = 0; i < 4 * sizes[k + 2]; i++) t[i % 4].merge(t[(i + 2) % 4]);
             t[0].merge(t[1]);
+            if (sizes[k + 2] > 0) t[0].push(1000);
             show(t[0]);
         }
     }
@@ -145,6 +147,7 @@ fn run@() {
         for i in 0..4 * SIZES[k + 2] { let twin = t[(i + 2) % 4]; t[i % 4].merge(&twin); }
         let other = t[1];
         t[0].merge(&other);
+        if SIZES[k + 2] > 0 { t[0].push(1000.0); }
         show(&t[0]);
         k += 3;
     }
@@ -175,6 +178,7 @@ func run@() {
         show(t[0])
         for i := 0; i < 4*SIZES[k+2]; i++ { t[i%4].Merge(t[(i+2)%4]) }
         t[0].Merge(t[1])
+        if SIZES[k+2] > 0 { t[0].Push(1000) }
         show(t[0])
     }
 }""",
@@ -200,6 +204,7 @@ function run@() {
     show(t[0]);
     for (let i = 0; i < 4 * SIZES[k + 2]; i++) t[i % 4].merge(t[(i + 2) % 4]);
     t[0].merge(t[1]);
+    if (SIZES[k + 2]) t[0].push(1000);
     show(t[0]);
   }
   console.log(found.map(Number).join(" "));
@@ -279,5 +284,7 @@ def interpreted(suffix, version, trials, folder):
         show(four[0])
         for own, other in [(0, 2), (1, 3), (2, 0), (3, 1)] * rounds + [(0, 1)]:
             specimen.call(four[own], method(suffix, "merge"), [four[other]])
+        if rounds:
+            specimen.call(four[0], method(suffix, "push"), [1000.0])
         show(four[0])
     return printed

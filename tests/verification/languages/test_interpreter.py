@@ -40,7 +40,7 @@ CHANGES = {
         ],
     ],
     "rs": [
-        [("(a - b)", "(self.head.n - other.head.n) as f64")],
+        [("(a - b)", "(self.head.n as i64 - other.head.n as i64) as u64 as f64")],
         [("u64", "i32"), ("* a * b *", "* (self.head.n * other.head.n) as f64 *")],
         [("f64", "f32")],
         [("(n - 2.0)", "(self.head.n as u8 as i8 / 3) as f64")],

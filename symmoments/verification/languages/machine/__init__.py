@@ -1,5 +1,13 @@
 """The interpreter of the small form. Importing its modules registers the rule of each node."""
 
-from symmoments.verification.languages.machine import access, calls, containers, control, objects
+from symmoments.verification.languages.machine import (
+    access,
+    calls,
+    containers,
+    control,
+    literals,
+    objects,
+    operators,
+)
 
-__all__ = ["access", "calls", "containers", "control", "objects"]
+__all__ = ["access", "calls", "containers", "control", "literals", "objects", "operators"]

@@ -3,7 +3,7 @@
 from typing import Any
 
 from symmoments.verification.languages.form import Node, Struct, Type, Variable
-from symmoments.verification.languages.machine import calls, library, storage
+from symmoments.verification.languages.machine import batches, calls, library, resolution, storage
 from symmoments.verification.languages.machine.frames import Frame, rule
 from symmoments.verification.languages.machine.values import (
     NOTHING,
@@ -36,7 +36,7 @@ def _name(frame: Frame, name: str) -> Any:
         for owner in filter(None, (frame.owner, unit.structs.get(frame.owner.outer))):
             if slot := _static(frame, owner, name):
                 return slot
-        if calls.methods(frame, frame.owner, name):
+        if resolution.methods(frame, frame.owner, name):
             return _function(frame, name)
     if name in unit.globals:
         return _global(frame, None, unit.globals[name])
@@ -52,10 +52,10 @@ def _name(frame: Frame, name: str) -> Any:
 def _function(frame: Frame, name: str) -> Any:
     """A method by its bare name. In Java no variable hides it."""
     unit, this = frame.machine.unit, frame.local("this")
-    if frame.owner and (found := calls.methods(frame, frame.owner, name)):
-        return Overloads(calls.dispatched(frame, found, this), this)
+    if frame.owner and (found := resolution.methods(frame, frame.owner, name)):
+        return Overloads(resolution.dispatched(frame, found, this), this)
     outer = frame.owner and unit.structs.get(frame.owner.outer)
-    found = calls.methods(frame, outer, name) if outer else []
+    found = resolution.methods(frame, outer, name) if outer else []
     return Overloads(found) if found else Outside(unit.imports.get(name, name))
 
 
@@ -78,6 +78,8 @@ def _global(frame: Frame, owner: Struct | None, variable: Variable) -> Slot:
     """A global with the value that it starts with. Nothing may change it."""
     machine, key = frame.machine, (owner, variable.name)
     if key not in machine.globals:
+        if writer := machine.unit.writers.get(variable.name):
+            raise Stuck(f"the global or static variable {variable.name} may be changed", writer)
         machine.globals[key] = Slot(Opaque(f"{variable.name} is defined by itself"))
         slot = storage.initial(Frame(machine, None, owner), variable, zero=True)
         for inner in (slot, *reachable(slot.value)):
@@ -107,7 +109,7 @@ def member(frame: Frame, holder: Slot, name: str) -> Slot:
             if isinstance(getter := slot.value, Closure) and getter.function.getter:
                 return Slot(calls.apply(frame, getter, [], holder).value, shared=True)
             return slot
-        if (found := calls.methods(frame, owner.struct, name)) and found[0].getter:
+        if (found := resolution.methods(frame, owner.struct, name)) and found[0].getter:
             return Slot(calls.invoke(frame, found[0], holder, []).value, shared=True)
         if not dialect.dynamic and (slot := _static(frame, owner.struct, name)):
             return slot
@@ -115,7 +117,7 @@ def member(frame: Frame, holder: Slot, name: str) -> Slot:
         if dialect.dynamic and whole and not found and name not in _OF_EVERY_OBJECT:
             return Slot(NOTHING)
     elif isinstance(owner, Struct):
-        if found := calls.methods(frame, owner, name):
+        if found := resolution.methods(frame, owner, name):
             return Slot(
                 Overloads(found, None if dialect.name in ("Rust", "Go") else frame.local("this"))
             )
@@ -124,6 +126,8 @@ def member(frame: Frame, holder: Slot, name: str) -> Slot:
         return Slot(Variant(name))
     elif isinstance(owner, Outside):
         return Slot(library.constant(frame, f"{owner.name}.{name}"))
+    elif isinstance(owner, batches.Series) and name == "length":
+        return Slot(owner.method(frame, name))
     elif isinstance(owner, Array) and name == "length":
         return Slot(library.length(frame, owner), shared=True)
     elif isinstance(owner, Array) and name.isdigit():
@@ -155,6 +159,8 @@ def _index(frame: Frame, owner: Node, position: Node) -> Slot:
     items = pointee(holder).value
     if isinstance(items, Instance) and isinstance(where, str) and not items.struct.place:
         return items.slots.get(where) or member(frame, holder, where)
+    if isinstance(items, batches.Series):
+        return batches.indexed(items, where)
     if not isinstance(items, Array):
         raise refusal(items, "an index into")
     if not isinstance(where, Num):

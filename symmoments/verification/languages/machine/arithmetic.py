@@ -25,7 +25,7 @@ from symmoments.verification.languages.machine.reals import (
     ExactReals,
     RoundedReals,
 )
-from symmoments.verification.languages.machine.values import Num, Stuck, Thrown
+from symmoments.verification.languages.machine.values import Num, Stuck, Trapped
 
 _BITWISE = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
 _BITWISE |= {"<<": operator.lshift, ">>": operator.rshift}
@@ -65,6 +65,9 @@ class Arithmetic:
             number = self._used(number)
         if not scalar.whole:
             return Num(self.reals.of(number.value, scalar), scalar)
+        (low, high), (least, most) = scalar.limits, number.type.limits
+        if number.type.whole and number.type.bits and low <= least and most <= high:
+            return self._used(number)._replace(type=scalar)
         if number.type.whole:
             return self._used(self._fitted(number._replace(type=scalar), cast=True))
         return self._truncated(number.value, scalar)
@@ -80,7 +83,7 @@ class Arithmetic:
         if symbol in ARITHMETIC:
             return Num(self.reals.apply(symbol, left.value, right.value, scalar), scalar)
         if symbol in COMPARISONS:
-            return self.reals.compare(symbol, left.value, right.value)
+            return self.reals.compare(symbol, left.value, right.value, scalar)
         if symbol == "**":
             return Num(self.reals.power(left.value, right.value, scalar), scalar)
         raise Stuck(f"the operator {symbol} on floats is not followed")
@@ -116,19 +119,19 @@ class Arithmetic:
         if symbol in COMPARISONS:
             return bool(COMPARISONS[symbol](left.value, right.value))
         if symbol in ("/", "%") and right.value == 0:
-            raise Thrown("divides an integer by zero")
+            raise Trapped("divides an integer by zero")
         if fixed:
             return self._fitted(Num(_fixed(symbol, left, right.value), left.type))
-        if symbol == "/" and isinstance(right.value, int):
-            counts = _counts(left) / right.value
-            if is_whole(counts):
-                return Num(left.value / right.value, left.type, counts)
+        if symbol == "/":
+            counts, remainder = _counts(left).div(_counts(right))
+            if not remainder and is_whole(counts):
+                return self._fitted(Num(left.value / right.value, left.type, counts))
         what = "an integer division rounds" if symbol == "/" else f"the operator {symbol} acts on"
         raise Stuck(f"{what} the count")
 
     def _of_unknown(self, symbol: str, left: Num, right: Num) -> Num | bool:
         if symbol in COMPARISONS:
-            return self.reals.compare(symbol, left.value, right.value)
+            return self.reals.compare(symbol, left.value, right.value, left.type)
         if symbol in ("/", "%") and self.is_zero(right):
             raise Stuck("an integer is divided by a field that has no role")
         return left if isinstance(left.value, Unknown) else right
@@ -143,13 +146,13 @@ class Arithmetic:
             if scalar.signed or checked:
                 self.intermediates.add(Intermediate(_counts(number), scalar, self.place))
             if checked and not scalar.signed and self._is_negative(number):
-                raise Thrown(f"takes a {scalar.name} below zero, and so panics in a debug build")
+                raise Trapped(f"takes a {scalar.name} below zero, and so panics in a debug build")
             return number
         low, high = scalar.limits
         if low <= value <= high or (not scalar.bits and abs(value) < 2**200):
             return number
-        if checked and value < 0 and not scalar.signed and isinstance(self.reals, ExactReals):
-            raise Thrown(f"takes a {scalar.name} below zero, and so panics in a debug build")
+        if checked and value < 0 and not scalar.signed:
+            raise Trapped(f"takes a {scalar.name} below zero, and so panics in a debug build")
         return Num((value - low) % (high - low + 1) + low, scalar)
 
     def _used(self, number: Num) -> Num:
@@ -185,7 +188,10 @@ def _counts(number: Num) -> Any:
     if isinstance(number.value, int):
         return COUNTS(number.value)
     if number.counts is None:
-        raise Stuck("integer arithmetic is done on the data, so its overflow hangs on the data")
+        raise Stuck(
+            "integer arithmetic on the data may overflow at any count; "
+            "if it only keeps a total, give --role FIELD=ignore"
+        )
     return number.counts
 
 

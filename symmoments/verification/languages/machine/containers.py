@@ -3,7 +3,7 @@
 from typing import Any
 
 from symmoments.verification.languages.form import AUTO, Node, Type
-from symmoments.verification.languages.machine import library, objects, storage
+from symmoments.verification.languages.machine import batches, control, library, objects, storage
 from symmoments.verification.languages.machine.frames import Frame, rule
 from symmoments.verification.languages.machine.values import (
     NOTHING,
@@ -80,6 +80,10 @@ def call(frame: Frame, name: str, arguments: list[Slot], types: tuple[Type, ...]
             storage.store(frame, one, other.value)
             storage.store(frame, other, held)
             return NOTHING
+        case "len", [batches.Series() as series]:
+            return series.method(frame, name)
+        case "enumerate", [batches.Series() as series]:
+            return batches.Positions(series.source, series)
         case "len", [Array() as items]:
             return library.length(frame, items)
         case "new Float64Array" | "new Float32Array" | "new Array", [Num() as size]:
@@ -95,7 +99,7 @@ def call(frame: Frame, name: str, arguments: list[Slot], types: tuple[Type, ...]
             slots = storage.copied(frame, items).slots
             return Array([Slot(Array([Slot(Num(k, whole)), slot])) for k, slot in enumerate(slots)])
         case "Array.isArray", [value] if not isinstance(value, Opaque):
-            return isinstance(value, Array)
+            return isinstance(value, Array | batches.Series)
     return NotImplemented
 
 
@@ -140,14 +144,22 @@ def method(frame: Frame, holder: Slot, name: str, arguments: list[Slot]) -> Any:
             return Array([Slot(Pointer(slot)) for slot in items.slots])
         case "enumerate", [] if dialect.name == "Rust":
             return call(frame, name, [Slot(items)], ())
+        case "is_empty" | "empty", []:
+            return not items.slots
+        case "into_iter", [] if dialect.name == "Rust":
+            return Array(list(control.elements(frame, holder)))
+        case "copied" | "cloned", [] if dialect.name == "Rust":
+            return Array([Slot(target(slot.value)) for slot in items.slots])
         case "rev", [] if dialect.name == "Rust":
             return Array(items.slots[::-1])
     return NotImplemented
 
 
 @rule("range")
-def _range(frame: Frame, start: Node, end: Node, inclusive: bool) -> Array:
+def _range(frame: Frame, start: Node, end: Node, inclusive: bool) -> Any:
     arithmetic, ends = frame.machine.arithmetic, [target(frame.run(node)) for node in (start, end)]
+    if not inclusive and (batch := batches.whole_batch(frame, *ends)):
+        return batches.Positions(batch)
     for value in ends:
         if not isinstance(value, Num):
             raise refusal(value, "a range that ends at")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from symmoments.verification.languages.form import AUTO, Function, Node, Type, within
-from symmoments.verification.languages.machine import access, operators, storage
+from symmoments.verification.languages.machine import access, batches, operators, storage
 from symmoments.verification.languages.machine.frames import Frame, rule
 from symmoments.verification.languages.machine.values import (
     NOTHING,
@@ -102,7 +102,10 @@ def _goes_on(frame: Frame, body: Node) -> bool:
 
 
 @rule("loop")
-def _loop(frame: Frame, test: Node | None, body: Node, step: Node | None) -> Any:
+def _loop(frame: Frame, test: Any, body: Node, step: Any) -> Any:
+    counted = frame.machine.batch and test and step
+    if counted and batches.ran_counted(frame, test, step, lambda: _goes_on(frame, body)):
+        return NOTHING
     while (not test or operators.holds(frame, test)) and _goes_on(frame, body):
         if step:
             frame.run(step)
@@ -111,7 +114,7 @@ def _loop(frame: Frame, test: Node | None, body: Node, step: Node | None) -> Any
 
 @rule("each")
 def _each(frame: Frame, pattern: Node, declared: Type, items: Node, body: Node) -> Any:
-    for item in elements(frame.locate(items)):
+    for item in elements(frame, frame.locate(items)):
         inner = frame.inner()
         declare(inner, pattern, declared, item)
         if not _goes_on(inner, body):
@@ -119,9 +122,12 @@ def _each(frame: Frame, pattern: Node, declared: Type, items: Node, body: Node) 
     return NOTHING
 
 
-def elements(slot: Slot) -> Iterator[Slot]:
+def elements(frame: Frame, slot: Slot) -> Iterator[Slot]:
     """The items of an array. Through a pointer, as in Rust, they are pointers too."""
     items = pointee(slot).value
+    if isinstance(items, batches.Series | batches.Positions):
+        yield from batches.items(frame, slot)
+        return
     if not isinstance(items, Array):
         raise refusal(items, "a loop over")
     for item in items.slots:

@@ -39,6 +39,8 @@ class Machine:
     subject: str  # The name of the class under proof.
     assumptions: set[str]  # Sentences on what was taken on trust.
     globals: dict[Any, Slot] = field(default_factory=dict)
+    root: Any = None  # The object that was called.
+    batch: Any = None  # The batch of any length that it was given.
     steps: int = 0
     depth: int = 0
 

@@ -5,8 +5,10 @@ from typing import Any
 
 from symmoments.verification.languages.form import DOUBLE, FLOAT, Scalar, Struct, Type
 from symmoments.verification.languages.machine import (
+    batches,
     calls,
     containers,
+    control,
     mathematics,
     operators,
     storage,
@@ -38,6 +40,7 @@ _PRINTS = re.compile(
 _FAILS = re.compile(r"abort|exit|panic|os\.Exit|System\.exit|log\.(Fatal|Panic)\w*")
 _LOCKS = ("lock", "unlock", "Lock", "Unlock", "RLock", "RUnlock")
 _GUARDS = ("new lock_guard", "new unique_lock", "new scoped_lock", "new shared_lock")
+_PASSES = ("move", "forward", "Objects.requireNonNull", "Preconditions.checkNotNull")
 _COPIES = ("clone", "to_owned", "copied", "cloned")
 
 
@@ -65,6 +68,8 @@ def call(frame: Frame, name: str, arguments: list[Slot], types: tuple[Type, ...]
         return Variant(name, tuple(storage.copied(frame, value) for value in values))
     if name in ("typeof", "==", "instanceof"):
         return _of_javascript(frame, name, *values)
+    if name in ("Number", "parseFloat") and len(values) == 1 and isinstance(values[0], Num):
+        return values[0]
     if name in ("errors.New", "fmt.Errorf"):
         return Variant("Err")
     if name.endswith(("_cast", ".from", ".from_usize", ".from_u64", ".from_f64", ".cast")):
@@ -82,7 +87,7 @@ def call(frame: Frame, name: str, arguments: list[Slot], types: tuple[Type, ...]
         return storage.converted(
             frame, Type(name), values[0] if values else Num(0, dialect.scalars["int"])
         )
-    if name in ("move", "forward", "Objects.requireNonNull") and values and values[0] is not None:
+    if name in _PASSES and values and values[0] is not None:
         return arguments[0]
     if stand_in := storage.aside(frame, Type(name)):
         return calls.passed_by(frame, stand_in, name, arguments)
@@ -93,6 +98,8 @@ def _of_javascript(frame: Frame, name: str, value: Any, other: Any = None) -> An
     for side in (value, other):
         if isinstance(side, Opaque | Outside):
             raise refusal(side, "")
+        if isinstance(side, Num) and frame.machine.arithmetic.is_unknown(side):
+            raise Stuck(f"the operator {name} is used on a field that has no role")
     if name == "typeof":
         kinds = {Num: "number", bool: "boolean", str: "string", Variant: "undefined"}
         callable_ = isinstance(value, Closure | Overloads | Struct)
@@ -122,6 +129,12 @@ def method(frame: Frame, holder: Slot, name: str, arguments: list[Slot]) -> Any:
     if isinstance(owner, Aside):
         calls.passed_by(frame, owner, name, arguments)
         return Opaque(f"{name} is not followed, since it acts on a {owner.name}")
+    if name in ("forEach", "for_each") and len(values) == 1 and _takes_one(values[0]):
+        for item in control.elements(frame, holder):
+            calls.apply(frame, values[0], [item])
+        return NOTHING
+    if isinstance(owner, batches.Series) and not values:
+        return owner.method(frame, name)
     if name in _LOCKS and not values and isinstance(owner, Opaque | Instance | None):
         return Opaque(f"the result of {name} is used")
     result: Any = NotImplemented
@@ -134,6 +147,10 @@ def method(frame: Frame, holder: Slot, name: str, arguments: list[Slot]) -> Any:
     if result is NotImplemented:
         raise refusal(owner, f"the method {name} of")
     return result
+
+
+def _takes_one(function: Any) -> bool:
+    return isinstance(function, Closure) and len(function.function.parameters) == 1
 
 
 def _of_rust(frame: Frame, owner: Any, name: str, values: list[Any]) -> Any:

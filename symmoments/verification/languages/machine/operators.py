@@ -3,7 +3,7 @@
 from typing import Any
 
 from symmoments.verification.languages.form import DOUBLE, INT, Node, Scalar, Type, within
-from symmoments.verification.languages.machine import calls, storage
+from symmoments.verification.languages.machine import batches, calls, resolution, storage
 from symmoments.verification.languages.machine.frames import Frame, rule
 from symmoments.verification.languages.machine.values import (
     NOTHING,
@@ -39,7 +39,7 @@ def truth(frame: Frame, value: Any) -> bool:
         return not (arithmetic.is_zero(value) or (dynamic and arithmetic.reals.is_nan(value.value)))
     if value is None or (dynamic and value is NOTHING):
         return False
-    if isinstance(value, _OBJECTS if dynamic else Pointer | Aside):
+    if isinstance(value, (_OBJECTS if dynamic else Pointer | Aside | Array, batches.Series)):
         return True
     raise refusal(value, "a test of")
 
@@ -51,7 +51,13 @@ def equal(frame: Frame, left: Any, right: Any) -> bool:
     for side, other in ((left, right), (right, left)):
         if isinstance(side, Opaque | Outside):
             raise refusal(side, "a comparison of")
-        if isinstance(other, Num) and isinstance(side, Pointer | Aside | None) and dialect.copies:
+        if dialect.dynamic and isinstance(side, Num) and frame.machine.arithmetic.is_unknown(side):
+            return bool(side.value)  # A field with no role may not be a number at all.
+        if (
+            isinstance(other, Num)
+            and isinstance(side, Pointer | Aside | Array | None)
+            and dialect.copies
+        ):
             if not frame.machine.arithmetic.is_zero(other):
                 raise refusal(side, "a comparison of")
             return side is None
@@ -187,7 +193,9 @@ def _destination(frame: Frame, node: Node) -> Slot:
         owner, name = frame.run(node.parts[0]), node.parts[1]
         if not isinstance(owner, Instance):
             raise refusal(owner, f"a write to {name} of")
-        if name not in owner.slots and (owner.frozen or calls.methods(frame, owner.struct, name)):
+        if name not in owner.slots and (
+            owner.frozen or resolution.methods(frame, owner.struct, name)
+        ):
             raise refusal(owner, f"a write to {name} of")
         return owner.slots.setdefault(name, Slot(NOTHING))
     slot = frame.locate(node)
@@ -251,5 +259,5 @@ def _type_of(frame: Frame, node: Node) -> Scalar | None:
             slot.value.type if isinstance(slot.value, Num) else storage.resolved(frame, slot.type)
         )
     elif kind == "call":
-        meaning = calls.result_type(frame, parts[0])
+        meaning = resolution.result_type(frame, parts[0])
     return meaning if isinstance(meaning, Scalar) else None

@@ -55,7 +55,7 @@ class RoundedReals:
         result = ARITHMETIC[symbol](left, right)
         return c_float(result).value if scalar.bits == 32 else result
 
-    def compare(self, symbol: str, left: Any, right: Any) -> bool:
+    def compare(self, symbol: str, left: Any, right: Any, scalar: Scalar) -> bool:
         return bool(COMPARISONS[symbol](left, right))
 
     def power(self, base: Any, exponent: Any, scalar: Scalar) -> Any:
@@ -100,18 +100,19 @@ class ExactReals:
             return -right if symbol == "-" and type(right) is float else odd[0]
         return VAGUE
 
-    def compare(self, symbol: str, left: Any, right: Any) -> bool:
+    def compare(self, symbol: str, left: Any, right: Any, scalar: Scalar) -> bool:
         if isinstance(left, Unknown) or isinstance(right, Unknown):
-            return self.path.either()
+            return bool(left if isinstance(left, Unknown) else right)
         odd = [side for side in (left, right) if isinstance(side, float)]
         vague = any(isinstance(side, _Vague) for side in odd)
         if vague and (len(odd) == 2 or symbol not in ("==", "!=")):
             raise Stuck("the result of a division by zero is compared")
-        if odd or _is_largest(left) != _is_largest(right):
-            # All data compares alike with infinity, and with the largest number of its type.
-            left, right = (
-                x if isinstance(x, float) or _is_largest(x) else 0 for x in (left, right)
-            )
+        limit = LARGEST.get(scalar.bits)
+        ends = [isinstance(x, Fraction) and abs(x) == limit for x in (left, right)]
+        if odd:  # All finite numbers compare alike with infinity and NaN.
+            left, right = (x if isinstance(x, float) else 0 for x in (left, right))
+        elif any(ends) and not all(isinstance(x, Fraction) for x in (left, right)):
+            left, right = (left, 0) if ends[0] else (0, right)  # Data lies within its type.
         return bool(COMPARISONS[symbol](left, right))
 
     def power(self, base: Any, exponent: Any, scalar: Scalar) -> Any:
@@ -131,12 +132,8 @@ class ExactReals:
         if value is VAGUE:
             raise Stuck("the result of a division by zero may be infinite or NaN")
         if isinstance(value, Unknown):
-            return self.path.either()
+            return bool(value)
         return isinstance(value, float) and math.isnan(value)
 
     def is_finite(self, value: Any) -> bool:
-        return self.path.either() if isinstance(value, Unknown) else not isinstance(value, float)
-
-
-def _is_largest(value: Any) -> bool:
-    return isinstance(value, Fraction) and abs(value) in LARGEST.values()
+        return bool(value) if isinstance(value, Unknown) else not isinstance(value, float)

@@ -13,7 +13,7 @@ from symmoments.verification.languages.form import (
     Type,
     Variable,
 )
-from symmoments.verification.languages.machine import objects, operators
+from symmoments.verification.languages.machine import batches, copying, objects, operators
 from symmoments.verification.languages.machine.frames import Frame
 from symmoments.verification.languages.machine.values import (
     NOTHING,
@@ -123,10 +123,15 @@ def initial(frame: Frame, variable: Variable, zero: bool = False) -> Slot:
 
 def evaluated(frame: Frame, node: Node, wanted: Type) -> Slot:
     """Run a node where a type is expected, which `{...}` and `default()` need to know."""
+    return frame.locate(_typed(node, wanted.parts[0] if wanted.name == "&" else wanted))
+
+
+def _typed(node: Node, wanted: Type) -> Node:
     if node.kind in ("record", "new") and node.parts[0] == AUTO:
-        wanted = wanted.parts[0] if wanted.name == "&" else wanted
-        node = node._replace(parts=(wanted, *node.parts[1:]))
-    return frame.locate(node)
+        return node._replace(parts=(wanted, *node.parts[1:]))
+    if node.kind == "block" and node.parts:
+        return node._replace(parts=(*node.parts[:-1], _typed(node.parts[-1], wanted)))
+    return node
 
 
 def bound(frame: Frame, declared: Type, source: Slot) -> Slot:
@@ -135,7 +140,11 @@ def bound(frame: Frame, declared: Type, source: Slot) -> Slot:
     meaning = resolved(frame, declared)
     if isinstance(meaning, Type) and meaning.name == "&":
         inner = resolved(frame, meaning.parts[0])
-        if not isinstance(inner, Scalar) or (isinstance(value, Num) and value.type == inner):
+        if (
+            not isinstance(inner, Scalar)
+            or (isinstance(value, Num) and value.type == inner)
+            or value is UNSET
+        ):
             return source
         return bound(frame, meaning.parts[0], source)
     if meaning == AUTO and isinstance(value, Num) and not dialect.dynamic:
@@ -152,7 +161,7 @@ def _converted(frame: Frame, meaning: Scalar | Struct | Type, value: Any) -> Any
     arithmetic = frame.machine.arithmetic
     if isinstance(value, Outside):
         return Opaque(refusal(value, "").reason, arithmetic.place)
-    if isinstance(value, Opaque | Aside) or meaning == AUTO:
+    if isinstance(value, Opaque | Aside | batches.Cursor) or meaning == AUTO:
         return copied(frame, value)
     if isinstance(meaning, Scalar):
         if isinstance(value, bool):
@@ -161,13 +170,13 @@ def _converted(frame: Frame, meaning: Scalar | Struct | Type, value: Any) -> Any
             raise refusal(value, f"a conversion to {meaning.name} of")
         return arithmetic.convert(value, meaning)
     if isinstance(meaning, Struct):
-        return objects.as_struct(frame, meaning, value)
+        return copying.as_struct(frame, meaning, value)
     if meaning.name == "bool":
         return operators.truth(frame, value)
     if meaning.name == "*" and isinstance(value, Num) and arithmetic.is_zero(value):
         return None
     if meaning.name == "*" and isinstance(value, Pointer | Array):
-        return objects.pointer_to(frame, meaning.parts[0], value)
+        return copying.pointer_to(frame, meaning.parts[0], value)
     if meaning.name in ("[]", "()") and isinstance(value, Array) and value.inline:
         types = meaning.parts if meaning.name == "()" else meaning.parts[:1] * len(value.slots)
         return Array([bound(frame, *pair) for pair in zip(types, value.slots, strict=False)])
@@ -185,18 +194,18 @@ def copied(frame: Frame, value: Any) -> Any:
         return value
     if isinstance(value, Array) and value.inline:
         return Array([Slot(copied(frame, slot.value), slot.type) for slot in value.slots])
-    return objects.copy(frame, value) if isinstance(value, Instance) else value
+    return copying.copy(frame, value) if isinstance(value, Instance) else value
 
 
 def store(frame: Frame, slot: Slot, value: Any) -> None:
-    if slot.shared:
-        raise Stuck("a write to a global or static variable is not followed")
+    if slot.shared or isinstance(slot.value, batches.Series):
+        raise Stuck("a write to a global, a static or a batch is not followed")
     old = slot.value
     if type(value) is Num and type(old) is Num and old.type is value.type and not old.type.whole:
         slot.value = value
         return
     if isinstance(old, Instance) and isinstance(value, Instance) and slot.type != AUTO:
-        objects.check_not_sliced(frame, old)
+        copying.check_not_sliced(frame, old)
     _overwrite(frame, slot, converted(frame, slot.type, value))
 
 
@@ -206,7 +215,7 @@ def _overwrite(frame: Frame, slot: Slot, value: Any) -> None:
     pairs: list[tuple[Slot, Slot]] = []
     if frame.machine.unit.dialect.copies:
         if isinstance(old, Instance) and isinstance(value, Instance) and old.struct is value.struct:
-            objects.check_plain_assignment(frame, old)
+            copying.check_plain_assignment(frame, old)
             pairs = [(old.slots[name], new) for name, new in value.slots.items()]
         elif isinstance(old, Array) and isinstance(value, Array) and old.inline and value.inline:
             pairs = list(zip(old.slots, value.slots, strict=False))

@@ -28,6 +28,10 @@ class Thrown(Stuck):
     """The source fails by its own rules: it throws, panics or traps."""
 
 
+class Trapped(Thrown):
+    """It fails in its integer arithmetic, which no author means it to."""
+
+
 class Num(NamedTuple):
     """A number of a type. An integer that hangs on the counts has its polynomial in them too."""
 
@@ -138,6 +142,7 @@ def reachable(value: Any) -> dict[Slot, str]:
     paths: dict[Slot, str] = {}
     queue = [("", value)]
     for path, item in queue:
+        path = "" if isinstance(item, Closure) else path  # Its variables have names of their own.
         for step, slot in children(item):
             if slot not in paths:
                 paths[slot] = path + step

@@ -92,6 +92,11 @@ class JavaLowering(Lowering):
         for parameter in inside(at(tree, "type_parameters")):
             struct.aliases[text(inside(parameter)[0])] = AUTO
         self.declare_all(at(tree, "body"), struct)
+        marked = [m for m in inside(at(tree, "body"), "method_declaration") if _is(m, "public")]
+        if any(text(at(method, "name")) != "toString" for method in marked):
+            places = set(map(self.place, marked))  # The rest are for the package's own use.
+            for function in (f for overloads in struct.methods.values() for f in overloads):
+                function.public = function.place in places and function.public
         if tree.type == "record_declaration":
             self.components(tree, struct)
 
@@ -116,7 +121,9 @@ class JavaLowering(Lowering):
             made = Function(struct.name, fields, body, place, AUTO, struct.name, Variable("this"))
             struct.constructors.append(made)
 
-    def declare_field_declaration(self, tree: Tree, struct: Struct) -> None:
+    def declare_field_declaration(self, tree: Tree, struct: Struct | None = None) -> None:
+        if not struct:
+            return
         self.owner = struct
         if _is(tree, "static") or tree.type == "constant_declaration":
             struct.statics |= {variable.name: variable for variable in self.variables(tree)}
@@ -136,9 +143,7 @@ class JavaLowering(Lowering):
             return
         self.owner = struct
         parameters = [
-            self.variables(item)[0]
-            if at(item, "name")
-            else Variable("...", Type("[]", (AUTO, None)))
+            self.variables(item)[0] if at(item, "name") else self.spread(item)
             for item in inside(at(tree, "parameters"))
         ]
         returns = self.type(at(tree, "type")) if at(tree, "type") else AUTO
@@ -157,6 +162,10 @@ class JavaLowering(Lowering):
                 [struct.name] if own else struct.bases, arguments
             )
         struct.constructors.append(function)
+
+    def spread(self, tree: Tree) -> Variable:
+        *_, declared, declarator = [tree, *inside(tree)]
+        return Variable(text(declarator), Type("[]", (self.type(declared), None)))
 
     declare_constructor_declaration = declare_method_declaration
 

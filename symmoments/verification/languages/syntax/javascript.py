@@ -1,50 +1,27 @@
-"""JavaScript. Its every number is a double, and its every function a closure."""
+"""The top of a JavaScript file: classes, prototypes, wrappers and exports."""
 
 import re
-from typing import Any, ClassVar
 
 from symmoments.verification.languages.form import (
     AUTO,
-    DOUBLE,
-    Dialect,
     Function,
-    Node,
     Struct,
     Variable,
 )
-from symmoments.verification.languages.machine.values import NOTHING
+from symmoments.verification.languages.syntax.javascript_bodies import FUNCTIONS, JavaScriptBodies
 from symmoments.verification.languages.syntax.lowering import (
-    Lowering,
     Tree,
     at,
-    every,
     has,
     inside,
     text,
 )
 
-_FUNCTIONS = ("function_declaration", "function_expression", "arrow_function", "method_definition")
 # Modules that are one function of the standard library's.
 _MODULES = re.compile(r"@stdlib/math[-/]base[-/]\w+[-/](is-nan|is-finite|sqrt|abs|pow|min|max)")
 
 
-class JavaScriptLowering(Lowering):
-    grammar = "javascript"
-    dialect = Dialect(
-        "JavaScript",
-        {"double": DOUBLE, "step": DOUBLE, "length": DOUBLE},
-        copies=False,
-        reads_target_first=True,
-        dynamic=True,
-    )
-    names = ("identifier", "this", "shorthand_property_identifier")
-    blocks = ("statement_block",)
-    constants: ClassVar[dict[str, Any]] = {
-        **Lowering.constants,
-        "null": None,
-        "undefined": NOTHING,
-    }
-
+class JavaScriptLowering(JavaScriptBodies):
     def declare_export_statement(self, tree: Tree) -> None:
         for child in inside(tree):
             if not self.definition(text(at(child, "name")) or "default", child):
@@ -59,14 +36,14 @@ class JavaScriptLowering(Lowering):
         """Take in a function or a class, if this is one."""
         if tree.type in ("class", "class_declaration"):
             self.struct(name, tree)
-        elif tree.type in _FUNCTIONS:
+        elif tree.type in FUNCTIONS:
             function = self.function(tree)
             function.name = name
             self.unit.add(function)
             if function.receiver and re.search(r"\bthis\b", text(tree)):
                 struct = self.unit.struct(name)
                 struct.place, struct.constructors = self.place(tree), [function]
-        return tree.type in (*_FUNCTIONS, "class", "class_declaration")
+        return tree.type in (*FUNCTIONS, "class", "class_declaration")
 
     def declare_variable_declaration(self, tree: Tree) -> None:
         for item in inside(tree):
@@ -92,13 +69,19 @@ class JavaScriptLowering(Lowering):
         elif "assignment" in inner.type or inner.type == "update_expression":
             self.assignment(inner)
 
+    def declare_if_statement(self, tree: Tree) -> None:
+        for name in re.findall(r"(\w+)\.prototype\b", text(tree)):
+            self.unit.struct(name).obstacle = self.unknown(tree, "this change to a prototype")
+
+    declare_try_statement = declare_for_statement = declare_for_in_statement = declare_if_statement
+
     def wrapper(self, call: Tree) -> None:
         """A function that is called at once holds declarations. Other calls may change a class."""
         callee = at(call, "function")
         while callee.type in ("parenthesized_expression", "member_expression"):
             callee = inside(callee)[0]
         for function in (callee, *inside(at(call, "arguments"))):
-            if function.type in _FUNCTIONS and callee.type in _FUNCTIONS:
+            if function.type in FUNCTIONS and callee.type in FUNCTIONS:
                 self.declare_all(at(function, "body"))
         for name in re.findall(r"^[\w.]+\(\s*(\w+)\.prototype", text(call)):
             self.unit.struct(name).obstacle = self.unknown(call, "this change to a prototype")
@@ -129,7 +112,7 @@ class JavaScriptLowering(Lowering):
     def method(self, struct: Struct, name: str, tree: Tree, replace: bool = False) -> None:
         if name == "constructor" and replace:
             return
-        if tree.type in _FUNCTIONS:
+        if tree.type in FUNCTIONS:
             function = self.function(tree)
         else:  # Another name for a method, or else a value that is not followed.
             same = struct.methods.get(text(tree).removeprefix(f"{struct.name}.prototype."))
@@ -150,7 +133,10 @@ class JavaScriptLowering(Lowering):
     def struct(self, name: str, tree: Tree) -> None:
         struct, body = self.unit.struct(name), at(tree, "body")
         twice = struct.place and self.unknown(tree, f"a name with two meanings, {name},")
-        struct.place, struct.obstacle = self.place(tree), twice or self.damage(body)
+        struct.place, struct.obstacle = (
+            self.place(tree),
+            struct.obstacle or twice or self.damage(body),
+        )
         struct.bases = [text(inside(clause)[0]) for clause in inside(tree, "class_heritage")]
         for member in inside(body):
             key = text(at(member, "name") or at(member, "property"))
@@ -173,174 +159,3 @@ class JavaScriptLowering(Lowering):
             made = struct.constructors[0]
             made.initializers[struct.bases[0]] = self.node(steps[0], "new", AUTO, arguments)
             made.body = self.body(at(constructor, "body"), steps[1:])
-
-    def function(self, tree: Tree) -> Function:
-        body, place = at(tree, "body"), self.place(tree)
-        given = inside(at(tree, "parameters")) or every(tree, "parameter")
-        parameters = [
-            Variable(self.pattern(at(item, "left") or item), AUTO, self.part(item, "right"))
-            for item in given
-        ]
-        if has(tree, "async", "*"):
-            lowered = self.unknown(tree, "a generator or an async function")
-        elif body.type == "statement_block":
-            lowered = self.body(body, inside(body), [text(at(p, "left") or p) for p in given])
-        else:
-            lowered = self.node(tree, "return", self.lower(body))
-        function = Function(text(at(tree, "name")), parameters, lowered, place)
-        function.receiver = None if tree.type == "arrow_function" else Variable("this")
-        function.getter = tree.type == "method_definition" and any(
-            c.type == "get" for c in tree.children
-        )
-        return function
-
-    def body(self, tree: Tree, steps: list[Tree], parameters: Any = ()) -> Node:
-        """A function's body, with each `var` hoisted to its top."""
-        if tree.has_error:
-            return self.lower(tree)
-        names, level = [], list(steps)
-        for item in level:
-            if item.type == "variable_declaration":
-                names += [text(at(declarator, "name")) for declarator in inside(item)]
-            level += inside(item) if item.type not in _FUNCTIONS else []
-        lets = [
-            self.let(tree, name, None) for name in dict.fromkeys(names) if name not in parameters
-        ]
-        return self.node(tree, "block", *lets, *self.hoisted(steps))
-
-    def hoisted(self, steps: list[Tree]) -> list[Node]:
-        return list(map(self.lower, sorted(steps, key=lambda s: s.type != "function_declaration")))
-
-    def on_statement_block(self, tree: Tree) -> Node:
-        return self.node(tree, "block", *self.hoisted(inside(tree)))
-
-    def pattern(self, tree: Tree) -> Node:
-        if tree.type.endswith("assignment_pattern"):
-            return self.node(
-                tree, "default", self.pattern(at(tree, "left")), self.part(tree, "right")
-            )
-        if tree.type == "array_pattern" and not re.search(r"[\[,]\s*,", text(tree)):
-            return self.node(tree, "array", *map(self.pattern, inside(tree)))
-        if tree.type == "object_pattern":
-            fields = [
-                (
-                    text(at(item, "key") or at(item, "left") or item),
-                    self.pattern(at(item, "value") or item),
-                )
-                for item in inside(tree)
-            ]
-            return self.node(tree, "record", *fields)
-        named = tree.type in ("identifier", "shorthand_property_identifier_pattern")
-        return self.node(tree, "name", text(tree)) if named else self.unknown(tree)
-
-    def on_function_expression(self, tree: Tree) -> Node:
-        return self.node(tree, "closure", self.function(tree))
-
-    on_arrow_function = on_function_expression
-
-    def on_function_declaration(self, tree: Tree) -> Node:
-        return self.let(tree, text(at(tree, "name")), self.on_function_expression(tree))
-
-    def on_lexical_declaration(self, tree: Tree) -> Node:
-        pairs = (
-            (self.pattern(at(item, "name")), self.part(item, "value")) for item in inside(tree)
-        )
-        return self.node(
-            tree, "steps", *(self.node(tree, "let", p, AUTO, value) for p, value in pairs)
-        )
-
-    def on_variable_declaration(self, tree: Tree) -> Node:
-        given = (item for item in inside(tree) if at(item, "value"))
-        steps = (self.node(i, "assign", self.part(i, "name"), self.part(i, "value")) for i in given)
-        return self.node(tree, "steps", *steps)
-
-    def on_number(self, tree: Tree) -> Node:
-        return self.number(tree, text(tree), DOUBLE)
-
-    def on_template_string(self, tree: Tree) -> Node:
-        return self.unknown(tree, "text made from the data")
-
-    def on_sequence_expression(self, tree: Tree) -> Node:
-        return self.node(tree, "steps", *self.each(tree))
-
-    def on_member_expression(self, tree: Tree) -> Node:
-        if at(tree, "optional_chain"):
-            return self.unknown(tree, "the operator ?.")
-        return self.node(tree, "member", self.part(tree, "object"), text(at(tree, "property")))
-
-    def on_super(self, tree: Tree) -> Node:
-        return self.node(tree, "base")
-
-    def on_subscript_expression(self, tree: Tree) -> Node:
-        return self.node(tree, "index", self.part(tree, "object"), self.part(tree, "index"))
-
-    def on_call_expression(self, tree: Tree) -> Node:
-        return self.node(
-            tree, "call", self.part(tree, "function"), self.each(at(tree, "arguments"))
-        )
-
-    def on_new_expression(self, tree: Tree) -> Node:
-        declared = AUTO._replace(name=text(at(tree, "constructor")))
-        return self.node(tree, "new", declared, self.each(at(tree, "arguments")))
-
-    def on_array(self, tree: Tree) -> Node:
-        holes = re.search(r"[\[,]\s*,", text(tree))
-        return self.unknown(tree) if holes else self.node(tree, "array", *self.each(tree))
-
-    on_array_pattern = on_array
-    on_augmented_assignment_expression = Lowering.on_assignment_expression
-
-    def on_object(self, tree: Tree) -> Node:
-        entries = []
-        for item in inside(tree):
-            key = at(item, "key") or at(item, "name") or item
-            if item.type == "spread_element":
-                entries.append(("...", self.first(item)))
-            elif key.type == "computed_property_name" or any(
-                c.type == "set" for c in item.children
-            ):
-                return self.unknown(item)
-            elif item.type == "method_definition":
-                entries.append((text(key), self.on_function_expression(item)))
-            else:
-                entries.append((text(key).strip("'\""), self.lower(at(item, "value") or item)))
-        return self.node(tree, "object", Struct("object"), tuple(entries))
-
-    def on_unary_expression(self, tree: Tree) -> Node:
-        if has(tree, "typeof"):
-            return self.call(tree, "typeof", self.part(tree, "argument"))
-        return (
-            self.node(tree, "const", NOTHING)
-            if text(tree) == "void 0"
-            else super().on_unary_expression(tree)
-        )
-
-    def binary(self, tree: Tree, symbol: str, left: Node, right: Node) -> Node:
-        if symbol == "??":
-            held = self.node(tree, "name", "the value")
-            absent = self.call(tree, "==", held, self.node(tree, "const", None))
-            choice = self.node(tree, "if", absent, right, held)
-            return self.node(tree, "block", self.let(tree, "the value", left), choice)
-        if symbol in ("==", "!=", "instanceof"):
-            test = self.call(tree, symbol.replace("!", "="), left, right)
-            return self.node(tree, "unary", "!", test) if symbol == "!=" else test
-        return super().binary(tree, {"===": "==", "!==": "!="}.get(symbol, symbol), left, right)
-
-    def on_for_statement(self, tree: Tree) -> Node:
-        return self.counted(tree, tree, "initializer", "increment")
-
-    def on_for_in_statement(self, tree: Tree) -> Node:
-        if not has(tree, "of") or not has(tree, "let", "const"):
-            return self.unknown(tree)
-        items, body = self.part(tree, "right"), self.part(tree, "body")
-        return self.node(tree, "each", self.pattern(at(tree, "left")), AUTO, items, body)
-
-    def on_switch_statement(self, tree: Tree) -> Node:
-        cases = (
-            (
-                tuple(map(self.lower, every(case, "value"))) or None,
-                self.node(case, "steps", *map(self.lower, every(case, "body"))),
-            )
-            for case in inside(at(tree, "body"))
-        )
-        return self.node(tree, "switch", self.part(tree, "value"), tuple(cases))

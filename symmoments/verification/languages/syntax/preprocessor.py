@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from symmoments.errors import InputError, shown
 from symmoments.verification.languages.syntax.lowering import Tree, at, inside, parsed, text
 
-MAX_EXPANSION = 1_000_000  # Tokens, in one file.
+MAX_EXPANSION = 100_000  # Tokens, in one file.
 MAX_MACRO_DEPTH = 60
 
 _TEXT = r""""(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n]){1,4}'"""
@@ -17,6 +17,12 @@ _NUMBER = r"\.?\d(?:[eEpP][-+]|'\w|[\w.])*"
 _TOKEN = re.compile(rf"{_TEXT}|{_NUMBER}|\w+|##|[^\S\n]+|.", re.DOTALL)
 _COMMENT = re.compile(rf"{_TEXT}|(//(?:\\\n|[^\n])*|/\*.*?(?:\*/|\Z))", re.DOTALL)
 _DIRECTIVE = re.compile(r"^[ \t]*#[ \t]*(\w*)((?:\\\n|[^\n])*)", re.MULTILINE)
+# An undefined macro before a function's type, or a class's name, such as API_EXPORT or __device__.
+_MARK = r"\b(?:[A-Z][A-Z0-9]*_[A-Z0-9_]+|__[a-z]+_*)\b"
+_ANNOTATION = re.compile(
+    rf"{_MARK}(?=\s+(?:[\w:<>]+[\s&*]+){{1,5}}(?:[\w:<>]+|operator\W{{1,3}})\s*\()"
+    rf"|(?<=class ){_MARK}(?=\s+\w)|\b__(?:BEGIN|END)_DECLS\b"
+)
 _OPERATORS: dict[str, Callable[[int, int], Any]] = {
     "&&": lambda a, b: bool(a and b),
     "||": lambda a, b: bool(a or b),
@@ -58,7 +64,7 @@ class Preprocessor:
                 self._obey(match[1], match[2].replace("\\\n", " ").strip(), conditions)
                 pieces.append(_lines(match[0]))
                 end = match.end()
-        return "".join(pieces)
+        return _ANNOTATION.sub("", "".join(pieces))
 
     def _obey(self, word: str, rest: str, conditions: list[list[bool]]) -> None:
         if word in ("if", "ifdef", "ifndef"):
@@ -114,7 +120,7 @@ class Preprocessor:
                 continue
             arguments, end = call or ([], position)
             body = list(self._substituted(macro, arguments, busy, depth + 1))
-            body = _TOKEN.findall(re.sub(r"\s*##\s*", "", "".join(body)))
+            body = _TOKEN.findall(re.sub(r",\s*##\s*(?=\))|\s*##\s*", "", "".join(body)))
             expansion = self._expanded(body, (*busy, token), depth + 1)
             result += [" ", *expansion, " ", _lines("".join(tokens[position:end]))]
             position = end

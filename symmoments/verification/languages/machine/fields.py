@@ -99,3 +99,9 @@ def put(frame: Frame, slot: Slot, item: Any) -> None:
 def _scalar(frame: Frame, declared: Type) -> Scalar:
     meaning = storage.resolved(frame, declared)
     return meaning if isinstance(meaning, Scalar) else DOUBLE
+
+
+def with_counts(value: Any, counts: Any) -> Any:
+    """A symbolic integer, as this polynomial in the counts. All else stays."""
+    symbolic = isinstance(value, Num) and value.type.whole and not isinstance(value.value, int)
+    return value._replace(counts=counts) if symbolic else value
