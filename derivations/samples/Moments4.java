@@ -60,7 +60,7 @@ public final class Moments4 implements Serializable {
         }
         double total = weight + w;
         double newCentre = centre + (s1 + w * (x - centre)) / total;
-        shift(centre - newCentre);
+        this.shift(centre - newCentre);
         double deviation = x - newCentre;
         double term = w * deviation;
         s1 += term;
@@ -107,7 +107,7 @@ public final class Moments4 implements Serializable {
         s3 -= term;
         s4 -= deviation * term;
         double newCentre = centre + s1 / weight;
-        shift(centre - newCentre);
+        this.shift(centre - newCentre);
         centre = newCentre;
     }
 
@@ -142,7 +142,7 @@ public final class Moments4 implements Serializable {
             double[] first = firstSums(xs, ws, start, end, centre);
             double total = weight + first[0];
             double newCentre = centre + (s1 + first[1]) / total;
-            shift(centre - newCentre);
+            this.shift(centre - newCentre);
             double[] sums = powerSums(xs, ws, start, end, newCentre);
             s1 += sums[0];
             s2 += sums[1];
@@ -205,7 +205,7 @@ public final class Moments4 implements Serializable {
             s3 -= sums[2];
             s4 -= sums[3];
             double newCentre = centre + s1 / weight;
-            shift(centre - newCentre);
+            this.shift(centre - newCentre);
             centre = newCentre;
         }
     }
@@ -227,7 +227,7 @@ public final class Moments4 implements Serializable {
         }
         double total = weight + b.weight;
         double newCentre = centre + (s1 + b.s1 + b.weight * (b.centre - centre)) / total;
-        shift(centre - newCentre);
+        this.shift(centre - newCentre);
         b.shift(b.centre - newCentre);
         s1 += b.s1;
         s2 += b.s2;
@@ -372,7 +372,7 @@ public final class Moments4 implements Serializable {
     public static Moments4 fromMoments(double... m) {
         Moments4 s = new Moments4();
         if (m.length != 5) {
-            throw new IllegalArgumentException("need " + 5 + " moments, not " + m.length);
+            throw new IllegalArgumentException("need 5 moments, not " + m.length);
         }
         if (!(m[0] >= 0 && m[0] <= Double.MAX_VALUE)) {
             throw new IllegalArgumentException(
@@ -405,16 +405,6 @@ public final class Moments4 implements Serializable {
         gain += s3;
         s3 += delta * s2;
         s4 += delta * (s3 + gain);
-    }
-
-    private Moments4 set(Moments4 other) {
-        weight = other.weight;
-        centre = other.centre;
-        s1 = other.s1;
-        s2 = other.s2;
-        s3 = other.s3;
-        s4 = other.s4;
-        return this;
     }
 
     // The sums of w (x - centre)^k over the batch, of order 0 to 1.
@@ -455,5 +445,15 @@ public final class Moments4 implements Serializable {
             t4 += deviation * term;
         }
         return new double[] {t1, t2, t3, t4};
+    }
+
+    private Moments4 set(Moments4 other) {
+        weight = other.weight;
+        centre = other.centre;
+        s1 = other.s1;
+        s2 = other.s2;
+        s3 = other.s3;
+        s4 = other.s4;
+        return this;
     }
 }

@@ -16,16 +16,20 @@ import (
 )
 
 // A call's error wraps one of these, for errors.Is.
-var ErrBadWeight = errors.New("a weight or factor is negative or not finite")
-var ErrRemovedTooMuch = errors.New("more weight is removed than there is")
-var ErrUnequalLengths = errors.New("the slices have different lengths")
-var ErrNegativeVariance = errors.New("a variance is negative")
+var ErrBadWeight = errors.New("bad weight")
+var ErrRemovedTooMuch = errors.New("removed too much")
+var ErrUnequalLengths = errors.New("unequal lengths")
+var ErrNegativeVariance = errors.New("negative variance")
 
-// Moments is the state of some data, and its zero value is that of none. A call that returns an
-// error changes nothing.
+// Moments is empty at first. A call that returns an error changes nothing.
 // The weight, a centre near the mean, and the sums of powers about it.
 type Moments struct {
-	Weight, Centre, S1, S2, S3, S4 float64
+	Weight float64
+	Centre float64
+	S1     float64
+	S2     float64
+	S3     float64
+	S4     float64
 }
 
 // Push adds the value x, with weight w. A weight is finite and not negative; 0 drops the
@@ -346,21 +350,15 @@ func (s *Moments) shift(delta float64) {
 	s.S4 += delta * (s.S3 + gain)
 }
 
-const block = 128 // values taken at a time
-
-func weightAt(ws []float64, i int) float64 {
-	if ws == nil {
-		return 1
-	}
-	return ws[i]
-}
-
 // The sums of w (x - centre)^k over the batch, of order 0 to 1.
 func firstSums(xs []float64, ws []float64, start, end int, centre float64) [2]float64 {
 	var t0, t1 float64
 	for i := start; i < end; i++ {
 		x := xs[i]
-		w := weightAt(ws, i)
+		w := 1.0
+		if ws != nil {
+			w = ws[i]
+		}
 		if w <= 0 {
 			x = centre
 		}
@@ -375,7 +373,10 @@ func powerSums(xs []float64, ws []float64, start, end int, centre float64) [4]fl
 	var t1, t2, t3, t4 float64
 	for i := start; i < end; i++ {
 		x := xs[i]
-		w := weightAt(ws, i)
+		w := 1.0
+		if ws != nil {
+			w = ws[i]
+		}
 		if w <= 0 {
 			x = centre
 		}
@@ -390,3 +391,5 @@ func powerSums(xs []float64, ws []float64, start, end int, centre float64) [4]fl
 	}
 	return [4]float64{t1, t2, t3, t4}
 }
+
+const block = 128 // values taken at a time

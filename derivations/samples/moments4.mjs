@@ -295,7 +295,7 @@ export class Moments {
   static fromMoments(...m) {
     const s = new Moments();
     m.forEach(checkNumber);
-    if (m.length !== 5) throw new TypeError(`need ${5} moments, not ${m.length}`);
+    if (m.length !== 5) throw new TypeError(`need 5 moments, not ${m.length}`);
     if (!(m[0] >= 0 && m[0] < Infinity)) {
       throw new RangeError(`a weight must be finite and not negative, not ${m[0]}`);
     }

@@ -14,7 +14,7 @@ from fractions import Fraction
 from functools import partial
 from types import SimpleNamespace
 
-from symmoments.codegen.printers.procedures import LANES
+from symmoments.codegen.printers.syntax import LANES
 from symmoments.codegen.targets import CHANGES
 from tests.codegen.readback_latex import formulas, rewritten
 

@@ -11,6 +11,7 @@ from scipy import stats
 import symmoments as sm
 from symmoments.oracle.digits import correct_digits
 from tests.codegen import databases
+from tests.codegen.toolchains import slow_for
 
 NAMES = (f"m{k}" for k in itertools.count())
 
@@ -84,7 +85,7 @@ def test_the_statistics_are_scipys_in_the_order_of_the_manual(run):
     assert found == {"a": pytest.approx(expected, rel=1e-12)}
 
 
-@pytest.mark.parametrize("order", [2, 3, 7, 20])
+@pytest.mark.parametrize("order", slow_for([2, 3, 7, 20], 20))
 def test_the_printed_arithmetic_is_exact(run, order):
     """Every step on these small whole numbers is exact in doubles."""
     batches = [[("a", 0, 1), ("a", 2, 1)], [("a", 3, 1)], [("a", -1, 1)]]

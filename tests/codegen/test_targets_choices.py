@@ -9,7 +9,7 @@ import pytest
 
 import symmoments as sm
 from symmoments.codegen.targets import PROCEDURAL, offered
-from tests.codegen.toolchains import PYTHONS, TOOLS, Driver, python_module
+from tests.codegen.toolchains import PYTHONS, TOOLS, Driver, python_module, slow_for
 
 VARIANCE = ["push", "merge", "mean", "var"]
 
@@ -23,7 +23,9 @@ def test_c_is_short(order, ops, most, name):
     assert len(sm.generate(order, "c", name=name, ops=ops).splitlines()) <= most
 
 
-@pytest.mark.parametrize("options", [{}, {"variables": 2, "order": 2}, {"order": 20}], ids=str)
+@pytest.mark.parametrize(
+    "options", slow_for([{}, {"variables": 2, "order": 2}, {"order": 20}], {"order": 20}), ids=str
+)
 @pytest.mark.parametrize("target", [*PROCEDURAL, "sql"])
 def test_lines_are_of_ordinary_length(target, options):
     lines = sm.generate(target=target, **options).expandtabs(4).splitlines()
@@ -88,7 +90,7 @@ def test_each_operation_builds_alone_with_no_warning(tool, tmp_path_factory):
         driver.close()
 
 
-@pytest.mark.parametrize("target", PYTHONS)
+@pytest.mark.parametrize("target", slow_for(PYTHONS, "numba"))
 def test_the_python_class_changes_in_place_or_not_at_all(built, target):
     m = built(target)
     a, b = m.Moments(), m.Moments().update([1.0, 2.0], [1.0, 3.0])

@@ -7,7 +7,7 @@ import pytest
 
 from symmoments.oracle.digits import correct_digits
 from symmoments.oracle.reference import reference
-from tests.codegen.toolchains import TOOLS
+from tests.codegen.toolchains import TOOLS, slow_for
 
 OFFSETS = (0.0, 1e4, 1e8, 1e12)
 LEAST_DIGITS = 12.5
@@ -74,7 +74,7 @@ def check_against_numpy(module, numpy, order, offsets=OFFSETS):
         assert digits(module, order, way, offsets) >= bar, way.__name__
 
 
-@pytest.mark.parametrize("order", [2, 4, 7, 20])
+@pytest.mark.parametrize("order", slow_for([2, 4, 7, 20], 7, 20))
 @pytest.mark.parametrize("tool", [*TOOLS, "python"])
 def test_each_operation_keeps_the_digits_of_numpy(built, tool, order):
     check_against_numpy(built(tool, order), built("numpy", order), order)

@@ -114,15 +114,27 @@ def test_a_missing_compiler_is_a_skip_in_a_clone_and_a_failure_in_ci(monkeypatch
         require("gcc")
 
 
-def test_c_headers_of_different_names_share_a_file_and_warn_of_fast_math(tmp_path):
+@pytest.mark.parametrize("flag", ["-ffast-math", "-Ofast", "-funsafe-math-optimizations"])
+def test_c_headers_of_different_names_share_a_file_and_warn_of_fast_math(flag):
     require("gcc")
     text = sm.generate(2, "c") + sm.generate(3, "c") + "moments2_state a; moments3_state b;"
-    command = ["gcc", "-fsyntax-only", "-ffast-math", "-x", "c", "-"]
+    command = ["gcc", "-fsyntax-only", flag, "-x", "c", "-"]
     done = subprocess.run(command, input=text, capture_output=True, text=True, check=True)
     assert "fast-math makes the moments inaccurate" in done.stderr
+    command[2] = "-O3"
+    assert subprocess.run(command, input=text, capture_output=True, text=True).stderr == ""
 
 
-@pytest.mark.parametrize("name", ["m4", "moments", "n" * MAX_NAME])
+def test_two_different_c_headers_of_one_name_clash():
+    require("gcc")
+    text = sm.generate(2, "c", ops=["push"]) + sm.generate(2, "c", ops=["push"], unweighted=True)
+    command = ["gcc", "-fsyntax-only", "-x", "c", "-"]
+    assert (
+        "conflicting" in subprocess.run(command, input=text, capture_output=True, text=True).stderr
+    )
+
+
+@pytest.mark.parametrize("name", ["m", "m4", "moments", "shift", "n" * MAX_NAME])
 def test_fortran_takes_short_long_and_likely_names(name, tmp_path):
     require("gfortran")
     (tmp_path / "m.f90").write_text(sm.generate(7, "fortran", name=name))

@@ -62,6 +62,7 @@ def test_plain_python_takes_decimals_complex_numbers_and_iterators(built):
     m = built("python")
     state = m.update(m.empty(), map(Decimal, "1239"), [Decimal(1)] * 4)
     assert m.moments(m.remove(state, [Decimal(9)]))[:2] == (3, 2)
+    assert m.std(m.pop(state, Decimal(9)), 1).quantize(Decimal("1e-20")) == 1
     assert m.moments(m.from_moments(*m.moments(m.update(m.empty(), [1j, -1j])))) == (2, 0, -1, 0, 1)
 
 
@@ -127,12 +128,15 @@ def test_a_refuted_program_is_not_printed(monkeypatch):
 def test_numba_functions_can_be_called_from_compiled_code(built):
     m = built("numba")
     empty, push, merge, moments = m.empty, m.push, m.merge, m.moments
+    pop, decay, std = m.pop, m.decay, m.std
 
     @m.njit
     def two_points(x, y):
         return moments(merge(push(empty(), x), push(empty(), y, 1.0)))
 
     assert two_points(1.0, 5.0) == (2, 3, 4, 0, 16)
+    spread = m.njit(lambda state: std(decay(pop(state, 9.0), 2.0)))
+    assert spread(m.update(empty(), [1.0, 5.0, 9.0])) == 2
 
 
 def test_output_is_the_same_in_every_process():

@@ -8,23 +8,19 @@ import pytest
 from scipy import stats
 
 from symmoments.oracle.digits import correct_digits
-from tests.codegen.toolchains import PYTHONS, TOOLS
+from tests.codegen.toolchains import PYTHONS, TOOLS, slow_for
 
 EVERY = [*TOOLS, *PYTHONS]
 XS = np.random.default_rng(0).lognormal(size=40)
 COUNTS = np.random.default_rng(1).integers(1, 5, size=40)
 
 
-def slow_for(*slow):
-    return [pytest.param(tool, marks=[pytest.mark.slow] * (tool in slow)) for tool in EVERY]
-
-
 @pytest.fixture(
-    params=[*((tool, "stable") for tool in EVERY), ("gcc", "paper"), ("python", "paper")],
-    ids="-".join,
+    params=slow_for([*EVERY, "gcc paper", "python paper", "go paper"], "numba", "go paper")
 )
 def m(request, built):
-    return built(request.param[0], 4, request.param[1])
+    tool, *form = request.param.split()
+    return built(tool, 4, *form)
 
 
 def pushed(m, *columns):
@@ -41,7 +37,7 @@ def test_the_readers_are_numpys_and_scipys_with_weights_as_repeats(m):
     assert found == pytest.approx(expected, rel=1e-13)
 
 
-@pytest.mark.parametrize("tool", EVERY)
+@pytest.mark.parametrize("tool", slow_for(EVERY, "numba"))
 def test_the_readers_keep_their_digits_far_from_zero(built, tool):
     m, xs = built(tool), XS + 1e12
     state, near = pushed(m, xs), xs - 1e12
@@ -109,7 +105,7 @@ def test_no_variance_is_negative(m):
 
 
 @pytest.mark.parametrize("ws", [(1e11, 1, 1), (1e14, 1, 1), (1e11, 0.25, 0.25)], ids=str)
-@pytest.mark.parametrize("tool", EVERY)
+@pytest.mark.parametrize("tool", slow_for(EVERY, "numba"))
 def test_what_a_heavy_value_leaves_is_kept(built, tool, ws):
     m, xs, ws = built(tool), [1.0, 5.0, 7.0], list(map(float, ws))
     for state in (pushed(m, xs, ws), m.update(m.empty(), xs, ws)):
@@ -117,14 +113,14 @@ def test_what_a_heavy_value_leaves_is_kept(built, tool, ws):
             assert m.moments(left)[:3] == pytest.approx((2 * ws[1], 6, 1), rel=1e-12)
 
 
-@pytest.mark.parametrize("tool", EVERY)
+@pytest.mark.parametrize("tool", slow_for(EVERY, "numba"))
 def test_a_tiny_first_weight_does_no_harm(built, tool):
     m = built(tool)
     state = pushed(m, [9.0, 8.0, 1.0, 3.0], [1e-320, 1e-320, 1.0, 1.0])
     assert (m.mean(state), m.var(state)) == (2, 1)
 
 
-@pytest.mark.parametrize("tool", slow_for("g++", "javac", "go", "numba"))
+@pytest.mark.parametrize("tool", slow_for(EVERY, "g++", "javac", "go", "numba"))
 def test_pairs_are_numpys_and_scipys(built, tool):
     m = built(tool, 2, variables=2)
     near = XS, 3 - 2 * XS + np.random.default_rng(3).normal(size=len(XS))
@@ -152,7 +148,9 @@ def test_pairs_are_numpys_and_scipys(built, tool):
             m.update(state, [1.0], [1.0, 2.0])
 
 
-@pytest.mark.parametrize("tool", slow_for("g++", "gfortran", "rustc", "javac", "go", "numba"))
+@pytest.mark.parametrize(
+    "tool", slow_for(EVERY, "g++", "gfortran", "rustc", "javac", "go", "numba")
+)
 def test_unweighted_code_gives_what_weights_of_one_give(built, tool):
     def worked(m):
         state = m.merge(pushed(m, XS[:9] + 1e12), m.update(m.empty(), np.tile(XS + 1e12, 60)))

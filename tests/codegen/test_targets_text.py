@@ -12,10 +12,10 @@ from sympy import QQ, field
 
 import symmoments as sm
 from symmoments.codegen.module import Module
-from symmoments.codegen.printers.procedures import LANES
+from symmoments.codegen.printers.syntax import LANES
 from symmoments.codegen.targets import PROCEDURAL
 from tests.codegen.readback import BLOCK, read_back
-from tests.codegen.toolchains import PYTHONS
+from tests.codegen.toolchains import PYTHONS, slow_for
 
 FORMS = ("stable", "paper")
 READABLE = (*PROCEDURAL, "latex")
@@ -109,7 +109,7 @@ def wrong_in_fractions(module, source=None):
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("order", [2, 4, 7, 20])
+@pytest.mark.parametrize("order", slow_for([2, 4, 7, 20], 20))
 @pytest.mark.parametrize("target", READABLE)
 def test_the_printed_arithmetic_is_exact(target, order, form):
     assert wrong_in_fractions(Module(order, form, target)) == []

@@ -47,6 +47,11 @@ REALS = {
 PYTHONS = ("numpy", "numba", "python")
 
 
+def slow_for(values, *slow):
+    """Parameters, of which CI alone runs some."""
+    return [pytest.param(value, marks=[pytest.mark.slow] * (value in slow)) for value in values]
+
+
 def require(tool):
     """A user's clone skips what it cannot build. Continuous integration skips nothing."""
     if shutil.which(tool) is None:

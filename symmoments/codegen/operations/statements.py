@@ -131,6 +131,12 @@ class Procedure:
     def rules(self) -> list[Rule]:
         return [each.rule for each in walk(self.body) if isinstance(each, Refuse)]
 
+    @property
+    def roles(self) -> list[str]:
+        """What a language may know it by, most specific first."""
+        refusing = self.kind == "changes" and bool(self.rules)
+        return [*["moments"] * (self.name == "moments"), *["refusing"] * refusing, self.kind]
+
     @cached_property
     def changed(self) -> list[Symbol]:
         """The fields that it sets."""

@@ -26,14 +26,6 @@ def camel_case(name: str) -> str:
     return re.sub(r"_([a-z])", lambda match: match[1].upper(), name)
 
 
-def block_comment(comment: list[str]) -> list[str]:
-    """Lines that start with `// `, as the documentation of Java and JavaScript."""
-    lines = [line.removeprefix("// ") for line in comment]
-    if len(lines) == 1:
-        return [f"/** {lines[0]} */"]
-    return ["/**", *(f" * {line}" for line in lines), " */"]
-
-
 @dataclass(frozen=True)
 class Style:
     """How a language lays out its lines."""
@@ -41,6 +33,7 @@ class Style:
     comment: str = "//"
     indent: str = "    "
     continuation: str = ""  # what ends a line that is broken
+    is_camel: bool = False
     breaks: str = "anywhere"  # or only `in brackets`, or only `at commas`
 
     def finished(self, text: str) -> str:

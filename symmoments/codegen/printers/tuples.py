@@ -10,9 +10,9 @@ from typing import ClassVar
 from sympy import Expr, Symbol
 
 from symmoments.codegen.operations import statements as s
-from symmoments.codegen.operations.changes import BAD_FACTOR, BAD_WEIGHT, UNEQUAL_MOMENTS
+from symmoments.codegen.operations.changes import BAD_FACTOR, BAD_WEIGHT
 from symmoments.codegen.operations.tidy import read
-from symmoments.codegen.printers import procedures
+from symmoments.codegen.printers import procedures, syntax
 from symmoments.codegen.printers.header import paragraph
 from symmoments.codegen.printers.pythonic import PythonPrinter, docstring, indented
 from symmoments.codegen.printers.text import LINE, Style, occurs
@@ -54,7 +54,7 @@ $prelude
 
 $loops'''
 
-SYNTAX = procedures.SYNTAX | {
+SYNTAX = syntax.WITHOUT_SEMICOLONS | {
     "none": "None",
     "true": "True",
     "NaN": "math.nan",
@@ -73,7 +73,6 @@ SYNTAX = procedures.SYNTAX | {
     "if": "if $condition:\n    $body",
     "shown": "{$a}",
     "refuse": 'raise ValueError(f"$message")',
-    "return": "return $value",
     "return many": "return ($value)",
     "copy": "",
     "heavier": """\
@@ -86,7 +85,6 @@ if a[0] < b[0]:
     **dict.fromkeys(["batch block", "weights block"], "${a}_block"),
     "sums": "$a = $function($batch, $centre)",
     "example empty": "from $name import Moments\ns = Moments()",
-    "example changes": "s.$function($arguments)",
     "example reads": "v = s.$function($arguments)",
 }
 
@@ -121,6 +119,7 @@ IMPORTS = (
 
 class TuplePrinter(procedures.ProcedurePrinter):
     LOOPS: ClassVar[type[PythonPrinter]] = PythonPrinter
+    counts_moments = True
     STYLE = Style("#", breaks="in brackets")
 
     def whole(self, note: str, **words: object) -> str:
@@ -230,8 +229,6 @@ class TuplePrinter(procedures.ProcedurePrinter):
             case s.Refuse(_, rule, (value, *_)) if rule in (BAD_WEIGHT, BAD_FACTOR):
                 what = ', "factor"' * (rule == BAD_FACTOR)
                 return f"{self.name(value)} = _weight({self.name(value)}{what})"
-            case s.Refuse(_, rule) if rule == UNEQUAL_MOMENTS:
-                return ""
             case s.Empty():
                 return "return empty()"
             case s.Heavier():

@@ -8,7 +8,7 @@ from sympy import Expr, Symbol, fraction
 
 from symmoments.codegen.module import Module
 from symmoments.codegen.operations import statements as s
-from symmoments.codegen.printers import procedures
+from symmoments.codegen.printers import procedures, syntax
 from symmoments.codegen.printers.header import paragraph
 from symmoments.codegen.printers.text import occurs
 from symmoments.formulas.program import Assign, Program
@@ -62,10 +62,9 @@ static inline void $function($batch, size_t n, $centre, $real *out) {
     $stores
 }"""
 
-SYNTAX = procedures.SYNTAX | {
+SYNTAX = syntax.SYNTAX | {
     "none": "NULL",
     "self": "s",
-    "number": "$real $a",
     "flag": "int $a",
     "batch": "const $real *$a",
     "weights": "const $real *$a",
@@ -93,7 +92,6 @@ for (size_t i = 0, length; (length = ${name}_next_block($weights_and_n)) > 0; i 
     "weights block": "ws ? ws + i : NULL",
     "sums": "$real $a[$length];\n$function($batch, length, $centre, $a);",
     "loop": LOOP,
-    "start total": "",
     "unit": "if (!ws) { $function($batch, n, $centre, out); return; }",
     "example empty": "${name}_state s = {0};",
     "example changes": "$function(&s, $arguments);",
@@ -139,8 +137,7 @@ CODES = ("bad_weight", "removed_too_much", "negative_variance")
 
 
 class CPrinter(procedures.ProcedurePrinter):
-    SYNTAX, HELPERS, LANES = SYNTAX, HELPERS, procedures.LANES
-    has_constructors = False
+    SYNTAX, HELPERS, LANES = SYNTAX, HELPERS, syntax.LANES
 
     def framed(self, procedure: s.Procedure, doc: list[str], body: list[str]) -> str:
         name, reads = self.module.identifier, procedure.kind == "reads"

@@ -7,7 +7,7 @@ from sympy import Expr, Symbol
 
 from symmoments.codegen.module import Module
 from symmoments.codegen.operations import statements as s
-from symmoments.codegen.printers import procedures
+from symmoments.codegen.printers import procedures, syntax
 from symmoments.codegen.printers.text import Style
 from symmoments.formulas.definitions import W
 from symmoments.formulas.program import Assign, Program, unweighted
@@ -44,13 +44,7 @@ module $name
 
 contains
 
-    $public
-
-    $methods
-
-    $loops
-
-    $helpers
+    $functions
 
 end module $name"""
 
@@ -89,7 +83,7 @@ pure function $function($arguments) result(sums)
     sums = [$sums]
 end function $function"""
 
-SYNTAX = procedures.SYNTAX | {
+SYNTAX = syntax.WITHOUT_SEMICOLONS | {
     "doc": "!>",
     "none": "none",
     "1": "1.0_dp",
@@ -122,7 +116,6 @@ SYNTAX = procedures.SYNTAX | {
     "if": "if ($condition) then\n    $body\nend if",
     "short if": "if ($condition) $body",
     "return": "answer = $value\nreturn",
-    "leave": "return",
     "apply": "call $function($holder, $arguments)",
     "empty": "s = ${name}_state()",
     "copy": "$a = s",
@@ -180,9 +173,8 @@ end function refused""",
 
 
 class FortranPrinter(procedures.ProcedurePrinter):
-    SYNTAX, HELPERS, LANES = SYNTAX, HELPERS, procedures.LANES
+    SYNTAX, HELPERS, LANES = SYNTAX, HELPERS, syntax.LANES
     STYLE = Style("!", continuation=" &")
-    has_constructors = False
 
     def framed(self, procedure: s.Procedure, doc: list[str], body: list[str]) -> str:
         own, names, reads = self.holder("state"), procedure.parameters, procedure.kind == "reads"
@@ -308,7 +300,6 @@ def source(module: Module) -> str:
         exports=[f"public :: {exports}"] * bool(exports),
         codes=[*ABOUT_CODES.split("\n"), *numbers] if codes else [],
         stops=printer.fill("\n".join(stops)),
-        about=printer.about_state(),
         components=components,
         constants=constants,
         last=len(module.results) - 1,

@@ -1,10 +1,8 @@
 """Go: one file, as `gofmt` would leave it."""
 
-from sympy import Expr
-
 from symmoments.codegen.module import Module
 from symmoments.codegen.operations import statements as s
-from symmoments.codegen.printers import procedures
+from symmoments.codegen.printers import procedures, syntax
 from symmoments.codegen.printers.gofmt import spaced
 from symmoments.codegen.printers.header import paragraph
 from symmoments.codegen.printers.text import Style, camel_case
@@ -22,28 +20,20 @@ $$imports
 
 $errors
 
-// Moments is the state of some data, and its zero value is that of none. A call that returns an
-// error changes nothing.
+// Moments is empty at first. A call that returns an error changes nothing.
 // $about
 type Moments struct {
-    $declarations float64
+    $declarations
 }
 
-$public
+$functions"""
 
-$methods
-
-$helpers
-
-$loops"""
-
-SYNTAX = procedures.SYNTAX | {
+SYNTAX = syntax.WITHOUT_SEMICOLONS | {
     "none": "nil",
     "self": "s",
     "number": "$a float64",
     "flag": "$a bool",
-    "batch": "$a []float64",
-    "weights": "$a []float64",
+    **dict.fromkeys(["batch", "weights"], "$a []float64"),
     "state": "$a *Moments",
     "m": "m [$count]float64",
     "NaN": "math.NaN()",
@@ -52,16 +42,19 @@ SYNTAX = procedures.SYNTAX | {
     "Unfit": "!($a >= 0 && $a <= math.MaxFloat64)",
     "Length": "len($a)",
     "Count": "float64(len($a))",
-    "weight": "weightAt(ws, i)",
-    "variable": "$target := $value",
-    "constant": "$target := $value",
-    "assign": "$target = $value",
-    "combine": "$target $sign= $value",
-    "total": "$target += $value",
+    "head changes": "func (s *Moments) $function($a)",
+    "head refusing": "func (s *Moments) $function($a) error",
+    "head reads": "func (s *Moments) $function($a) float64",
+    "head moments": "func (s *Moments) Moments() [$count]float64",
+    "head makes": "func $function($a) (Moments, error)",
+    "head helper": "func (s *Moments) $function($a)",
+    "new": "var s Moments",
+    "leave refusing": "return nil",
+    "leave makes": "return s, nil",
+    "read weight": "w := 1.0\nif ws != nil {\n    w = ws[i]\n}",
+    **dict.fromkeys(["variable", "constant"], "$target := $value"),
     "if": "if $condition {\n    $body\n}",
-    "return": "return $value",
     "return many": "return [$count]float64{$value}",
-    "apply": "$holder.$function($arguments)",
     "empty": "*s = Moments{}",
     "copy": "$a := *s",
     "heavier": "b := *other\nif $a < $b {\n    *s, b = b, *s\n}",
@@ -85,55 +78,21 @@ func $function($batch, start, end int, $centre) [$length]float64 {
     }
     return [$length]float64{$totals}
 }""",
-    "start total": "",
     "example empty": "var s $name.Moments",
     "example refusing": "err := s.$function($arguments)",
-    "example changes": "s.$function($arguments)",
     "example reads": "v := s.$function($arguments)",
-}
-
-MESSAGES = {
-    "bad_weight": "a weight or factor is negative or not finite",
-    "removed_too_much": "more weight is removed than there is",
-    "negative_variance": "a variance is negative",
-    "unequal_lengths": "the slices have different lengths",
-}
-
-HELPERS = {
-    "block": "const block = $block // values taken at a time",
-    "weightAt": """\
-func weightAt(ws []float64, i int) float64 {
-    if ws == nil {
-        return 1
-    }
-    return ws[i]
-}""",
 }
 
 
 class GoPrinter(procedures.ProcedurePrinter):
-    SYNTAX, HELPERS = SYNTAX, HELPERS
-    STYLE = Style(indent="\t", breaks="at commas")
-    has_fixed_arrays = True
-
-    def framed(self, procedure: s.Procedure, doc: list[str], body: list[str]) -> str:
-        own, result = "(s *Moments) ", ""
-        if procedure.kind == "reads":
-            result = "[$count]float64 " if procedure.name == "moments" else "float64 "
-        elif procedure.kind == "makes":
-            own, result, body = "", "(Moments, error) ", ["var s Moments", *body, self.leave()]
-        elif procedure.rules:
-            result, body = "error ", [*body, self.leave()]
-        function = self.function(procedure.name, procedure.kind == "helper")
-        head = f"func {own}{function}({', '.join(self.parameters(procedure.parameters))}) {result}"
-        return self.fill(f"$doc\n{head}{{\n    $body\n}}", doc=doc, body=body)
+    SYNTAX, HELPERS = SYNTAX, {"block": "const block = $block // values taken at a time"}
+    STYLE = Style(indent="\t", is_camel=True, breaks="at commas")
+    counts_moments = True
 
     def documented(self, procedure: s.Procedure) -> list[str]:
         """A comment starts with the name that it describes."""
         verb, rest = self.fill(procedure.doc).split(" ", 1)
-        verb = {"Multiply": "multiplies"}.get(verb, f"{verb.lower()}s")
-        if procedure.kind == "reads":
-            verb = "returns the"
+        verb = {"The": "returns the", "Multiply": "multiplies"}.get(verb, f"{verb.lower()}s")
         name = self.function(procedure.name, procedure.kind == "helper")
         return self.comment(paragraph(f"{name} {verb} {rest}"))
 
@@ -142,39 +101,25 @@ class GoPrinter(procedures.ProcedurePrinter):
         error = f'fmt.Errorf("%w: {shown}", {_error(refuse.rule.code)}, {values})'
         return f"return {'s, ' * (self.current.kind == 'makes')}{error}"
 
-    def leave(self) -> str:
-        if self.current.kind == "makes":
-            return "return s, nil"
-        return "return nil" if self.current.rules else "return"
-
-    def conditional(self, condition: Expr, body: list[str]) -> str:
-        return self.say("if", condition=spaced(self.expression(condition)), body=body)
-
     def say(self, key: str, **words: object) -> str:
-        for word in ("value", "arguments"):
-            if word in words:
-                words[word] = spaced(str(words[word]))
-        return super().say(key, **words)
+        code = {k: spaced(str(words[k])) for k in ("value", "arguments", "condition") if k in words}
+        return super().say(key, **words | code)
 
     def field(self, holder: str, name: str) -> str:
         return super().field(holder, _exported(name))
-
-    def cased(self, name: str) -> str:
-        return camel_case(name)
 
     def function(self, name: str, private: bool = False) -> str:
         return camel_case(name if private else f"_{name}")
 
 
 def source(module: Module) -> str:
-    printer = GoPrinter(module)
+    printer, fields = GoPrinter(module), list(map(_exported, module.fields))
     codes = dict.fromkeys(rule.code for rule in printer.contents.rules)
-    errors = [f'var {_error(code)} = errors.New("{MESSAGES[code]}")' for code in codes]
+    errors = [f'var {_error(code)} = errors.New("{code.replace("_", " ")}")' for code in codes]
     text = printer.file(
         FILE,
         errors=["// A call's error wraps one of these, for errors.Is.", *errors] if errors else [],
-        about=printer.about_state(),
-        declarations=", ".join(map(_exported, module.fields)),
+        declarations=[f"{field:{max(map(len, fields))}} float64" for field in fields],
     )
     code = text.partition("$imports")[2]
     packages = [f'\t"{name}"\n' for name in ("errors", "fmt", "math") if f"{name}." in code]

@@ -2,8 +2,8 @@
 
 from symmoments.codegen.module import Module
 from symmoments.codegen.operations import statements as s
-from symmoments.codegen.printers import procedures
-from symmoments.codegen.printers.text import block_comment, camel_case
+from symmoments.codegen.printers import procedures, syntax
+from symmoments.codegen.printers.text import Style
 
 RESERVED = """IllegalArgumentException Math Serializable abstract assert boolean break byte case
 catch char class const continue default do double else enum extends false final finally float for
@@ -47,13 +47,7 @@ public final class $type implements Serializable {
         return weight;
     }
 
-    $public
-
-    $methods
-
-    $helpers
-
-    $loops
+    $functions
 }"""
 
 LOOP = """\
@@ -66,30 +60,34 @@ private static double[] $function($batch, int start, int end, $centre) {
     return new double[] {$totals};
 }"""
 
-SYNTAX = procedures.SYNTAX | {
-    "self": "this",
-    "number": "double $a",
+SYNTAX = syntax.SYNTAX | {
     "flag": "boolean $a",
     "batch": "double[] $a",
     "weights": "double[] $a",
     "state": "$type $a",
     "m": "double... m",
     "NaN": "Double.NaN",
-    "sqrt": "Math.sqrt($a)",
     "Variance": "var($a)",
     "Unfit": "!($a >= 0 && $a <= Double.MAX_VALUE)",
-    "weight": "ws == null ? 1 : ws[i]",
+    "read weight": "double w = ws == null ? 1 : ws[i];",
+    "doc": "/**",
+    "head changes": "public void $function($a)",
+    "head reads": "public double $function($a)",
+    "head moments": "public double[] moments()",
+    "head makes": "public static $type $function($a)",
+    "head helper": "private void $function($a)",
+    "new": "$type s = new $type();",
+    "leave makes": "return s;",
+    "each field declarations": "private double $a;",
+    "each field loads": "s.$a = state[$k];",
+    "each field copies": "$a = other.$a;",
     "shown": '" + $a + "',
     "refuse": 'throw new IllegalArgumentException("$message");',
     "return many": "return new double[] {$value};",
     "empty": "set(new $type());",
     "copy": "$type $a = new $type().set(this);",
-    "heavier": """\
-$type b = new $type().set(other);
-if ($a < $b) {
-    b.set(this);
-    set(other);
-}""",
+    "heavier": "$type b = new $type().set(other);\nif ($a < $b) {\n    b.set(this);\n"
+    "    set(other);\n}",
     "each weight": "for (double w : ws) {\n    $body\n}",
     "blocks": """\
 for (int start = 0, end; start < xs.length; start = end) {
@@ -102,59 +100,35 @@ for (int start = 0, end; start < xs.length; start = end) {
     "loop": LOOP,
     "start total": "double $a = 0;",
     "example empty": "$type s = new $type();",
-    "example changes": "s.$function($arguments);",
     "example reads": "double v = s.$function($arguments);",
 }
 
 HELPERS = {"set": "private $type set($type other) {\n    $copies\n    return this;\n}"}
+BLOCK = "private static final int BLOCK = $block; // values taken at a time"
 
 
 class JavaPrinter(procedures.ProcedurePrinter):
-    SYNTAX, HELPERS = SYNTAX, HELPERS
+    SYNTAX, HELPERS, STYLE = SYNTAX, HELPERS, Style(is_camel=True)
 
     def framed(self, procedure: s.Procedure, doc: list[str], body: list[str]) -> str:
-        kind, names, function = procedure.kind, procedure.parameters, self.cased(procedure.name)
-        number = "double[]" if procedure.name == "moments" else "double"
-        result = {"reads": number, "makes": "static $type"}.get(kind, "void")
-        if kind == "makes":
-            body = [self.fill("$type s = new $type();"), *body, "return s;"]
-        head = f"{'private' if kind == 'helper' else 'public'} {result} {function}"
-        text = f"$doc\n{head}({', '.join(self.parameters(names))}) {{\n    $body\n}}"
-        if names and names[-1] in s.DEFAULTS:  # an overload stands for the default
-            *given, last = names
-            default = self.say(s.DEFAULTS[last])
-            call = f"{'return ' * (kind == 'reads')}{function}({', '.join([*given, default])});"
-            text += f"\n\n/** The same, where {last} is {default}. */"
-            text += f"\n{head}({', '.join(self.parameters(given))}) {{\n    {call}\n}}"
-        return self.fill(text, doc=doc if kind == "helper" else block_comment(doc), body=body)
+        """An overload stands for a default argument."""
+        text, (*given, last) = super().framed(procedure, doc, body), procedure.parameters or [""]
+        if last not in s.DEFAULTS:
+            return text
+        default, result = self.say(s.DEFAULTS[last]), "return " * (procedure.kind == "reads")
+        head = self.head(procedure, self.parameters(given))
+        call = f"{result}{procedure.name}({', '.join([*given, default])});"
+        return f"{text}\n\n/** The same, where {last} is {default}. */\n{head} {{\n    {call}\n}}"
 
     def refusal(self, refuse: s.Refuse) -> str:
         return super().refusal(refuse).replace('"" + ', "").replace(' + ""', "")
 
-    def leave(self) -> str:
-        return "return s;" if self.current.kind == "makes" else "return;"
-
-    def applied(self, function: str, holder: str, arguments: str) -> str:
-        return super().applied(function, holder, arguments).removeprefix("this.")
-
     def field(self, holder: str, name: str) -> str:
-        """In the paper's form a reader's variables have the names of the fields."""
-        text = super().field(holder, name)
-        return text if self.module.form == "paper" else text.removeprefix("this.")
-
-    def cased(self, name: str) -> str:
-        return camel_case(name)
+        """In the paper's form, a reader's variables have the names of the fields."""
+        return super().field(holder, name).removeprefix("this." * (self.module.form != "paper"))
 
 
 def source(module: Module) -> str:
-    printer, fields = JavaPrinter(module), list(map(camel_case, module.fields))
-    block = f"private static final int BLOCK = {printer.words['block']}; // values taken at a time"
-    return printer.file(
-        FILE,
-        type=module.name or module.identifier.title(),
-        constants=[block] if printer.contents.loops else [],
-        about=printer.about_state(),
-        declarations=[f"private double {field};" for field in fields],
-        loads=[f"s.{field} = state[{k}];" for k, field in enumerate(fields)],
-        copies=[f"{field} = other.{field};" for field in fields],
-    )
+    printer = JavaPrinter(module)
+    block = [printer.fill(BLOCK)] if printer.contents.loops else []
+    return printer.file(FILE, type=module.name or module.identifier.title(), constants=block)

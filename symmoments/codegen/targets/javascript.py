@@ -1,10 +1,12 @@
 """JavaScript: one ES module, with a class that changes in place and functions on arrays."""
 
+from collections.abc import Iterable
+
 from symmoments.codegen.module import Module
 from symmoments.codegen.operations import statements as s
 from symmoments.codegen.operations.changes import UNEQUAL_MOMENTS
-from symmoments.codegen.printers import procedures
-from symmoments.codegen.printers.text import Style, block_comment, camel_case
+from symmoments.codegen.printers import procedures, syntax
+from symmoments.codegen.printers.text import Style, camel_case
 
 RESERVED = """arguments await break case catch class const continue debugger default delete do else
 enum eval export extends false finally for function if implements import in instanceof interface
@@ -43,7 +45,7 @@ export class Moments {
 
 // The same operations on the array of `toArray`. Each leaves its arguments as they are.
 export const empty = () => new Moments().toArray();
-$functions
+$on_arrays
 
 $methods
 
@@ -51,15 +53,23 @@ $loops
 
 $helpers"""
 
-SYNTAX = procedures.SYNTAX | {
-    "self": "this",
+SYNTAX = syntax.SYNTAX | {
     "NaN": "NaN",
-    "sqrt": "Math.sqrt($a)",
     "Differ": "$a !== $b",
     "Given": "$a",
     "Variance": "this.var($a)",
     "Unfit": "!($a >= 0 && $a < Infinity)",
-    "weight": "ws ? ws[i] : 1",
+    "read weight": "const w = ws ? ws[i] : 1;",
+    "doc": "/**",
+    **dict.fromkeys(["head changes", "head reads"], "$function($a)"),
+    "head makes": "static $function($a)",
+    "head helper": "function $function(s, $a)",
+    "new": "const s = new Moments();",
+    "leave changes": "return this;",
+    "leave makes": "return s;",
+    "each field zeros": "this.$a = 0;",
+    "each field loads": "s.$a = checkNumber(state[$k]);",
+    "each field copies": "s.$a = other.$a;",
     "variable": "let $target = $value;",
     "constant": "const $target = $value;",
     "short if": "if ($condition) $body",
@@ -95,7 +105,6 @@ function $function($batch, start, end, $centre) {
 }""",
     "start total": "let $a = 0;",
     "example empty": 'import { Moments } from "./$name.mjs";\nconst s = new Moments();',
-    "example changes": "s.$function($arguments);",
     "example reads": "const v = s.$function($arguments);",
     **dict.fromkeys(["number", "flag", "batch", "weights", "state"], "$a"),
     "m": "...m",
@@ -134,49 +143,34 @@ function checkNumber(x) {
 
 class JavaScriptPrinter(procedures.ProcedurePrinter):
     SYNTAX, HELPERS = SYNTAX, HELPERS
-    STYLE = Style(indent="  ")
+    STYLE = Style(indent="  ", is_camel=True)
 
     def framed(self, procedure: s.Procedure, doc: list[str], body: list[str]) -> str:
-        function, names = self.cased(procedure.name), procedure.parameters
-        parameters = ", ".join(
-            text + (f" = {self.say(s.DEFAULTS[name])}" if name in s.DEFAULTS else "")
-            for name, text in zip(names, self.parameters(names), strict=True)
-        )
-        head = f"{function}({parameters})"
-        if procedure.kind == "helper":
-            head = f"function {function}(s, {parameters})"
-        else:
-            checks = (self.fill(CHECKS.get(s.KINDS.get(a, "number"), ""), a=a) for a in names)
-            doc, body = block_comment(doc), [*filter(None, checks), *body]
-        if procedure.kind == "makes":
-            head, body = f"static {head}", ["const s = new Moments();", *body]
-        end = [self.leave()] if procedure.kind in ("changes", "makes") else []
-        return self.fill(f"$doc\n{head} {{\n    $body\n}}", doc=doc, body=body + end)
+        names = () if procedure.kind == "helper" else procedure.parameters
+        checks = (self.fill(CHECKS.get(s.KINDS.get(a, "number"), ""), a=a) for a in names)
+        return super().framed(procedure, doc, [*filter(None, checks), *body])
+
+    def parameters(self, names: Iterable[str]) -> list[str]:
+        return [
+            self.say(s.KINDS.get(a, "number"), a=self.cased(a))
+            + (f" = {self.say(s.DEFAULTS[a])}" if a in s.DEFAULTS and self.current.doc else "")
+            for a in names
+        ]
 
     def refusal(self, refuse: s.Refuse) -> str:
         is_call = refuse.rule == UNEQUAL_MOMENTS  # the wrong number of arguments
         return super().refusal(refuse).replace("Range", "Type" if is_call else "Range")
 
-    def leave(self) -> str:
-        return f"return {self.holder('state')};"
-
     def holder(self, name: str) -> str:
         return "s" if name == "state" and self.current.kind == "helper" else super().holder(name)
-
-    def cased(self, name: str) -> str:
-        return camel_case(name)
 
 
 def source(module: Module) -> str:
     printer, fields = JavaScriptPrinter(module), list(map(camel_case, module.fields))
     return printer.file(
         FILE,
-        about=printer.about_state(),
-        zeros=[f"this.{field} = 0;" for field in fields],
-        loads=[f"s.{field} = checkNumber(state[{k}]);" for k, field in enumerate(fields)],
-        copies=[f"s.{field} = other.{field};" for field in fields],
         values=", ".join(f"this.{field}" for field in fields),
-        functions="\n".join(map(_on_arrays, printer.contents.public)),
+        on_arrays="\n".join(map(_on_arrays, printer.contents.public)),
     )
 
 

@@ -1,11 +1,13 @@
 """Rust: a safe, self-contained module. It needs `std` only for a square root."""
 
+import re
+
 from sympy import Expr
 
 from symmoments.codegen.module import Module
 from symmoments.codegen.operations import statements as s
 from symmoments.codegen.operations.changes import UNEQUAL_MOMENTS
-from symmoments.codegen.printers import procedures
+from symmoments.codegen.printers import procedures, syntax
 from symmoments.codegen.printers.header import paragraph
 from symmoments.codegen.printers.infix import ATOM
 from symmoments.formulas.program import Program
@@ -100,7 +102,7 @@ fn $function($batch, $centre) -> [$real; $length] {
     [$totals].map(|lanes| lanes.iter().sum())
 }"""
 
-SYNTAX = procedures.SYNTAX | {
+SYNTAX = syntax.SYNTAX | {
     "doc": "///",
     "none": "`None`",
     "self": "self",
@@ -117,6 +119,15 @@ SYNTAX = procedures.SYNTAX | {
     "Length": "$a.len()",
     "Count": "($a.len() as $real)",
     "current": "$array[lane]",
+    "head changes": "pub fn $function(&mut self, $a)",
+    "head refusing": "pub fn $function(&mut self, $a) -> Result<(), Error>",
+    "head reads": "pub fn $function(&self, $a) -> $real",
+    "head moments": "pub fn moments(&self) -> [$real; $results_length]",
+    "head makes": "pub fn $function($a) -> Result<Self, Error>",
+    "head helper": "fn $function(&mut self, $a)",
+    "new": "let mut s = Self::new();",
+    "leave refusing": "return Ok(());",
+    "leave makes": "return Ok(s);",
     "variable": "let mut $target = $value;",
     "constant": "let $target = $value;",
     "total": "$target[lane] += $value;",
@@ -153,7 +164,6 @@ let ws = match ws {
     "start total": "let mut $a = [0.0; LANES];",
     "example empty": "let mut s = $name::Moments::new();",
     "example refusing": "s.$function($arguments)?;",
-    "example changes": "s.$function($arguments);",
     "example reads": "let v = s.$function($arguments);",
 }
 
@@ -164,26 +174,11 @@ HELPERS = {
 
 
 class RustPrinter(procedures.ProcedurePrinter):
-    SYNTAX, HELPERS, LANES = SYNTAX, HELPERS, procedures.LANES
-    has_fixed_arrays = True
+    SYNTAX, HELPERS, LANES = SYNTAX, HELPERS, syntax.LANES
+    counts_moments = True
 
-    def framed(self, procedure: s.Procedure, doc: list[str], body: list[str]) -> str:
-        own, result, end = ["&mut self"], "", []
-        if procedure.kind == "reads":
-            own, result = (
-                ["&self"],
-                "[$real; $results_length]" if procedure.name == "moments" else "$real",
-            )
-            body = [*body[:-1], body[-1].removeprefix("return ").removesuffix(";")]
-        elif procedure.kind == "makes":
-            own, result, end = [], "Result<Self, Error>", ["Ok(s)"]
-            body = ["let mut s = Self::new();", *body]
-        elif procedure.rules:
-            result, end = "Result<(), Error>", ["Ok(())"]
-        parameters = ", ".join([*own, *self.parameters(procedure.parameters)])
-        head = f"{'pub ' * (procedure.kind != 'helper')}fn {procedure.name}({parameters})"
-        head += f" -> {result}" * bool(result)
-        return self.fill(f"$doc\n{head} {{\n    $body\n}}", doc=doc, body=body + end)
+    def ended(self, body: list[str]) -> list[str]:
+        return [*body[:-1], re.sub(r"^return (.*);$", r"\1", body[-1])]
 
     def loop_words(self, program: Program, point: list[s.Statement]) -> dict[str, object]:
         return {
@@ -193,11 +188,6 @@ class RustPrinter(procedures.ProcedurePrinter):
 
     def refusal(self, refuse: s.Refuse) -> str:
         return f"return Err(Error::{_variant(refuse.rule.code)}({self.listed(refuse.values)}));"
-
-    def leave(self) -> str:
-        if self.current.kind == "makes":
-            return "return Ok(s);"
-        return "return Ok(());" if self.current.rules else "return;"
 
     def field(self, holder: str, name: str) -> str:
         return super().field(holder, f"0[{name.upper()}]" if self.module.is_default else name)
