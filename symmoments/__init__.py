@@ -9,9 +9,12 @@ if TYPE_CHECKING:
     from symmoments.accumulators.comoments import CoMoments
     from symmoments.accumulators.estimate import Estimate
     from symmoments.accumulators.fractional import FractionalMoment
+    from symmoments.accumulators.grouped import GroupedMoments
     from symmoments.accumulators.moments import Moments, moments
     from symmoments.accumulators.piecewise import PiecewiseMoments
+    from symmoments.accumulators.rolling import rolling
     from symmoments.accumulators.storage import load
+    from symmoments.accumulators.window import Window
     from symmoments.codegen.generate import generate
     from symmoments.oracle.validation import validate
     from symmoments.verification import verify
@@ -23,13 +26,16 @@ __all__ = [
     "ConvergenceError",
     "Estimate",
     "FractionalMoment",
+    "GroupedMoments",
     "Moments",
     "PiecewiseMoments",
     "PrecisionWarning",
     "SymmomentsError",
+    "Window",
     "generate",
     "load",
     "moments",
+    "rolling",
     "validate",
     "verify",
 ]
@@ -39,11 +45,14 @@ _HOMES = {
     "CoMoments": "accumulators.comoments",
     "Estimate": "accumulators.estimate",
     "FractionalMoment": "accumulators.fractional",
+    "GroupedMoments": "accumulators.grouped",
     "Moments": "accumulators.moments",
     "PiecewiseMoments": "accumulators.piecewise",
+    "Window": "accumulators.window",
     "generate": "codegen.generate",
     "load": "accumulators.storage",
     "moments": "accumulators.moments",
+    "rolling": "accumulators.rolling",
     "validate": "oracle.validation",
     "verify": "verification",
 }

@@ -1,6 +1,7 @@
 """Chooses between NumPy and Numba, compiles, and spreads work over threads."""
 
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -36,6 +37,11 @@ def use_numba(size: int, loaded: bool = False) -> bool:
             "Install the 'fast' extra, or unset the variable."
         )
     return choice == "numba"
+
+
+def worth_a_loop(size: int) -> bool:
+    """`use_numba` for windows and groups, whose loops save more, but are compiled on their own."""
+    return use_numba(size, size >= NUMBA_FROM // 64 and bool(sys.modules.get("numba")))
 
 
 @cache

@@ -8,11 +8,18 @@ from typing import Any, ClassVar
 import numpy as np
 
 from symmoments.accumulators.inputs.arguments import checked_correction, checked_flag
+from symmoments.accumulators.inputs.screening import NAN_POLICIES
 from symmoments.accumulators.readout import statistics
 from symmoments.accumulators.readout.results import read, returned
 from symmoments.accumulators.state.interface import AnyState
 from symmoments.accumulators.state.tally import COUNT, stray_mean
-from symmoments.errors import InputError, PrecisionWarning, checked_integer
+from symmoments.errors import (
+    MAX_ORDER,
+    InputError,
+    PrecisionWarning,
+    checked_choice,
+    checked_integer,
+)
 
 MAX_UNBIASED_ORDER = 16
 
@@ -55,8 +62,7 @@ class Readable:
         """The state. Warns if a moment up to this order is lost, unless its removal just did."""
         state = self._current()
         if state.has_lost(order) and state is not self._warned_of:
-            words = "This statistic has", "earlier removals or merges cancelled most of the sums"
-            warnings.warn(LOST.format(*words), PrecisionWarning, stacklevel=depth)
+            warn_of_loss(depth + 1)
         return state
 
     def _read(self, order: int, statistic: Callable[..., Any], *given: Any) -> Any:
@@ -80,6 +86,10 @@ class Statistics(Readable):
 
     _MAKER: ClassVar[str] = "Moments(order={})"
 
+    def __init__(self, order: int, nan_policy: str) -> None:
+        self._order = checked_integer("order", order, 2, MAX_ORDER)
+        self._nan_policy = checked_choice("nan_policy", nan_policy, NAN_POLICIES)
+
     def mean(self) -> Any:
         return self._mean(0)
 
@@ -87,8 +97,11 @@ class Statistics(Readable):
         """The variance. `weighting` says what `ddof` takes the weights for: repeats of a value
         ("frequency"), or its relative importance ("reliability")."""
         usual = ddof.__class__ is int and weighting == "frequency"
-        if usual and (variance := self._current().usual_second(ddof)) is not None:
-            return variance
+        try:
+            if usual and (variance := self._current().usual_second(ddof)) is not None:
+                return variance
+        except OverflowError:  # of ddof, which is refused below
+            pass
         return self._read(2, statistics.second, (2,), *checked_correction(ddof, weighting))
 
     def std(self, ddof: float = 0, weighting: str = "frequency") -> Any:
@@ -135,6 +148,11 @@ class Statistics(Readable):
                 f"{name}() needs order {order}, and this accumulator has order {self.order}. "
                 f"Make it with {self._MAKER.format(order)}."
             )
+
+
+def warn_of_loss(depth: int) -> None:
+    words = "This statistic has", "earlier removals or merges cancelled most of the sums"
+    warnings.warn(LOST.format(*words), PrecisionWarning, stacklevel=depth)
 
 
 def _checked_unbiased(k: int) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from symmoments.accumulators.state.arrays import ArrayState
-from symmoments.accumulators.state.basis import Basis, Index
+from symmoments.accumulators.state.basis import Array, Basis, Index
 from symmoments.accumulators.state.ledger import CANCELLED_PAIRS, PAIRS
 from symmoments.accumulators.state.scales import scaled
 from symmoments.codegen.kernels import NO_MARGIN
@@ -71,9 +71,33 @@ class Reading:
         return value > NO_MARGIN * size
 
 
-class ArrayReading(Reading):
+class FloatsReading(Reading):
+    """Of many series, in arrays."""
+
     root = staticmethod(np.sqrt)
 
+    def clipped(self, value: Any, low: float, high: float) -> Any:
+        return np.minimum(np.maximum(value, low), high)
+
+    def given(self, condition: Any, value: Any) -> Any:
+        return np.where(condition, value, np.nan)[()]
+
+
+class RowsReading(FloatsReading):
+    """Of the windows that a loop has found: their central moments, their count and their pairs."""
+
+    def __init__(self, basis: Basis, rows: Array, origin: float) -> None:
+        super().__init__(basis, tuple(rows[:-2]), rows[-1])
+        self.count, self.origin = rows[-2], origin
+
+    def mean(self, axis: int) -> Any:
+        return self.central[1] + self.origin
+
+    def clipped(self, value: Any, low: float, high: float) -> Any:
+        return value  # nothing was subtracted
+
+
+class ArrayReading(FloatsReading):
     def __init__(self, state: ArrayState) -> None:
         super().__init__(state.basis, state.central, state.ledger[PAIRS])
         self.state, self.doubt = state, state.ledger[CANCELLED_PAIRS] / self.weight / self.weight
@@ -90,12 +114,6 @@ class ArrayReading(Reading):
         if self.state.scale is None:
             return value
         return scaled(value, np.tensordot(index, self.state.scale[1:], 1))
-
-    def clipped(self, value: Any, low: float, high: float) -> Any:
-        return np.minimum(np.maximum(value, low), high)
-
-    def given(self, condition: Any, value: Any) -> Any:
-        return np.where(condition, value, np.nan)[()]
 
 
 def _offset(mean: float, origin: Any) -> float:

@@ -24,7 +24,7 @@ from symmoments.accumulators.state.ledger import (
 )
 from symmoments.accumulators.state.scales import common_scale, scaled
 from symmoments.accumulators.state.tally import COUNT, STRAY_WEIGHT, STRAYS, tally_of
-from symmoments.codegen.kernels import MOST_MOMENT, MOST_WEIGHT
+from symmoments.codegen.kernels import BLOCK, MOST_MOMENT, MOST_WEIGHT
 from symmoments.errors import InputError, shown
 
 
@@ -148,9 +148,8 @@ class ArrayState(AnyState):
         """Whether the scale suits the sums, so that none has overflowed or underflowed."""
         table, order = self.table, self.basis.order
         even = table.take([0, *self.basis.rows[order - order % 2]], 0)
-        if not table.size or (
-            np.vdot(table, table) < MOST_WEIGHT**2 and even.item(even.argmin()) * MOST_WEIGHT > 1
-        ):
+        size = np.vdot(table, table) if table.size <= BLOCK else abs(table).max() ** 2
+        if not table.size or (size < MOST_WEIGHT**2 and even.item(even.argmin()) * MOST_WEIGHT > 1):
             return True
         weight, top = even[0], abs(even[1:])
         weighs = (weight < MOST_WEIGHT) & (weight * MOST_WEIGHT > 1)

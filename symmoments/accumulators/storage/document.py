@@ -18,6 +18,8 @@ KINDS = {
     "CoMoments": "comoments",
     "FractionalMoment": "fractional",
     "PiecewiseMoments": "piecewise",
+    "Window": "window",
+    "GroupedMoments": "grouped",
     "Summary": "table_summary",
 }
 

@@ -3,9 +3,11 @@
 import base64
 import math
 from collections.abc import Callable
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,7 +32,7 @@ def encoded(value: Any) -> Any:
         return list(map(encoded, value))
     if isinstance(value, dict):
         return {key: encoded(item) for key, item in value.items()}
-    return _encoded_number(value)
+    return _encoded_key(value) or _encoded_number(value)
 
 
 def decoded(value: Any) -> Any:
@@ -42,6 +44,25 @@ def decoded(value: Any) -> Any:
     fields = {key: decoded(item) for key, item in value.items()}
     tag = next(iter(fields), "")
     return DECODERS[tag](fields[tag]) if tag.startswith("$") else fields
+
+
+def as_tuples(value: Any) -> Any:
+    """A key or a label that was decoded. It cannot have held a list."""
+    return tuple(map(as_tuples, value)) if isinstance(value, list) else value
+
+
+def _encoded_key(value: Any) -> Any:
+    """What a key or a label may be, beside text, a number or a tuple; None for anything else."""
+    kind = type(value)
+    if kind in (date, datetime, time):
+        return {f"${kind.__name__}": value.isoformat()}
+    if kind is timedelta:
+        return {"$timedelta": [value.days, value.seconds, value.microseconds]}
+    if kind in (np.datetime64, np.timedelta64):
+        return {"$ticks": [value.dtype.name, encoded(int(value.view(np.int64)))]}
+    if kind is UUID:
+        return {"$uuid": str(value)}
+    return {"$bytes": value.hex()} if kind is bytes else None
 
 
 def _encoded_number(value: Any) -> Any:
@@ -56,6 +77,8 @@ def _encoded_number(value: Any) -> Any:
         return {"$complex": encoded([value.real, value.imag])}
     if kind is Fraction:
         return {"$fraction": encoded([value.numerator, value.denominator])}
+    if kind is np.longdouble:
+        return {"$long": np.format_float_scientific(value)}
     if kind is Decimal:
         return {"$decimal": str(value)}
     if hasattr(value, "_mpc_") and kind.__module__.startswith("mpmath"):
@@ -109,7 +132,15 @@ DECODERS: dict[str, Callable[[Any], Any]] = {
     "$float": float,
     "$complex": lambda parts: complex(*parts),
     "$fraction": lambda parts: Fraction(*parts),
+    "$long": np.longdouble,
     "$decimal": Decimal,
+    "$date": date.fromisoformat,
+    "$datetime": datetime.fromisoformat,
+    "$time": time.fromisoformat,
+    "$timedelta": lambda parts: timedelta(*parts),
+    "$ticks": lambda parts: np.int64(parts[1]).view(parts[0]),
+    "$uuid": UUID,
+    "$bytes": bytes.fromhex,
     "$mpf": lambda parts: _mpf(*parts),
     "$mpc": lambda parts: _mpc(*parts),
 }

@@ -1,0 +1,102 @@
+"""Runs the generated loop over windows: lays out its lanes, and finds the cores that it needs."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from symmoments.accumulators.batch.backend import compiled
+from symmoments.accumulators.state.basis import Array, Basis, quietly
+from symmoments.codegen.kernels.cache import generated
+
+TILE = 2**15  # windows worked on at a time, unless one is longer
+
+Items = TypeVar("Items")
+
+
+def spans(
+    items: Items, count: int, length: int, take: Callable[[Items, Any], Items], merge: Any
+) -> Items:
+    """The merges of `length` items in a row, from the first `count` places. Each costs at most 5.
+
+    Two neighbours of an odd length share all but one item, and what they share is a span of pairs.
+    """
+    if length == 1:
+        return take(items, slice(count))
+    if length % 2 == 0:
+        own = slice(length - 1, length - 1 + count)
+        shared = spans(items, count, length - 1, take, merge)
+    else:
+        starts, end = np.arange(count), (count - 1) // 2 * 2 + length
+        own = starts + starts % 2 * (length - 1)  # type: ignore[assignment]
+        pairs = merge(take(items, slice(1, end, 2)), take(items, slice(2, end, 2)))
+        shared = take(spans(pairs, (count + 1) // 2, length // 2, take, merge), starts // 2)
+    return merge(shared, take(items, own))  # type: ignore[no-any-return]
+
+
+class Lanes:
+    """The loop, set up for one series. A point of weight zero is skipped."""
+
+    def __init__(self, basis: Basis, window: int, xs: Array, ws: Array, numba: bool) -> None:
+        module = generated("sliding.sliding", basis.order, "numba" if numba else "numpy")
+        self._loop = partial(compiled if numba else getattr, module)
+        self._basis, self._window, self._data, self._numba = basis, window, (xs, ws), numba
+        self._block = block = window // -(-window // module.LONGEST)
+        self._lanes = lanes = module.LANES if numba else min(module.LANES, -(-len(xs) // block))
+        self._run = lanes * block  # the points of one block in each lane
+        self.tile = -(-max(TILE, window) // self._run) * self._run
+        self._cores = self._shared(window // block - 1)
+
+    def rows(self, start: int, count: int) -> Array:
+        """The central moments, count and pairs of the windows from the start of a tile.
+
+        Each has three axes, and `in_line` puts them, or what is made of them, in order.
+        """
+        runs, fields = -(-count // self._run), len(self._cores)
+        cores = _padded(self._cores.T[start // self._block :], runs * self._lanes)
+        cores = cores.reshape(runs, self._lanes, fields).swapaxes(1, 2).copy()
+        rows = np.empty((runs, self._block, fields, self._lanes))
+        scratch = np.empty((fields, self._lanes)), np.empty((2, self._lanes))
+        self._call(
+            "slide", start, runs * self._run + self._window, self._window, cores, *scratch, rows
+        )
+        return np.moveaxis(rows, 2, 0)[:-1]
+
+    @staticmethod
+    def in_line(found: Array) -> Array:
+        return found.swapaxes(1, 2).ravel()
+
+    def _call(self, name: str, start: int, length: int, size: int, *arrays: Array) -> None:
+        xs, ws = (_padded(array[start:], length) for array in self._data)
+        flat = (a.reshape(*a.shape[:-2], -1) if self._numba else a for a in arrays)
+        self._loop(name)(xs, ws, size, *flat)
+
+    @quietly
+    def _shared(self, blocks: int) -> Array:
+        """For each block, the state of so many blocks after it."""
+        fields, count = self._basis.size + 2, len(self._data[0]) // self._block - 1
+        if not blocks:
+            return np.empty((fields, 0))
+        totals, step = (
+            np.zeros((-(-count // self._lanes), fields, self._lanes)),
+            TILE // self._run + 1,
+        )
+        for first in range(0, len(totals), step):
+            some, start = totals[first : first + step], self._block + first * self._run
+            scratch = np.empty((2, self._lanes))
+            self._call("total", start, len(some) * self._run, self._block, scratch, some)
+        states = totals.swapaxes(0, 1).reshape(fields, -1)
+        return spans(states, count - blocks + 1, blocks, lambda a, at: a[:, at], self._merged)
+
+    def _merged(self, a: Array, b: Array) -> Array:
+        kernels = self._basis.kernels
+        others = a[-2] + b[-2], kernels.pairs_merged(a[0], a[-1], b[0], b[-1])
+        return np.where(a[0] == 0, b, [*kernels.merge(a[:-2], b[:-2]), *others])
+
+
+def _padded(array: Array, length: int) -> Array:
+    """So many floats: its first ones, and then zeros."""
+    if len(array) >= length:
+        return array[:length].astype(float, copy=False)
+    return np.concatenate([array, np.zeros((length - len(array), *array.shape[1:]))])
