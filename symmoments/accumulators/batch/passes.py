@@ -7,7 +7,7 @@ no weight are skipped, and so is NaN if it is to be omitted.
 
 import math
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -15,13 +15,13 @@ import numpy as np
 from symmoments.accumulators.batch.backend import compiled, in_order, thread_count, use_numba
 from symmoments.accumulators.inputs.batches import Batch
 from symmoments.accumulators.state.basis import Array, Basis
-from symmoments.codegen.kernels import BLOCK
+from symmoments.codegen.kernels import BLOCK, TILE
 from symmoments.codegen.kernels.cache import generated
 
 PIECE = 2**20  # values in one task that reads the caller's array in place
 COPIED_PIECE = 2**16  # the values in one that must copy; at most COPYING_THREADS run at once
 COPYING_THREADS = 8
-LANES_FILLED = 256  # a few columns are repeated across this many lanes
+LANES_FILLED = 64  # a few columns are repeated across this many lanes
 
 # A result has a column for each series. Its rows are the sums, the lows, the highs, and these.
 KEPT, SQUARES, LEAST_WEIGHT = range(-3, 0)
@@ -37,7 +37,7 @@ def measure(basis: Basis, batch: Batch, centre: Array, omit: bool, size: int) ->
     # A piece must hold whole observations, or it would not be contiguous.
     columns = unit and len(arrays) == 1 and 1 < len(values) <= PIECE // 64 and _in_place(values.T)
     if not use_numba(size, bool(basis.loops)):
-        work, piece, threads = partial(_tiled, _numpy_block, BLOCK, 1), PIECE, 1
+        work, piece, threads = partial(_tiled, _numpy_block, TILE, 1), PIECE, 1
     elif batch.missing is None and all(map(_in_place, arrays)):
         work, piece, threads = _rows_piece, PIECE, 0
     elif columns:
@@ -127,19 +127,24 @@ def _combiners(basis: Basis) -> list[tuple[slice, np.ufunc]]:
 def _numpy_block(basis: Basis, omit: bool, batch: Batch, centre: Array) -> Array:
     values, weights, kept = skipping(batch, centre, omit)
     if batch.length > 64:
-        fields = [*basis.kernels.product_sums(*values, weights, *centre[..., None], np.vecdot)]
+        fields = [*basis.kernels.product_sums(*values, weights, *centre[..., None], _dot)]
     else:
         fields = [*basis.kernels.power_sums(*values, weights, *centre)]
-    for end, reduce in ((np.inf, np.minimum.reduce), (-np.inf, np.maximum.reduce)):
-        fields += [reduce(x if kept is None else np.where(kept, x, end), -1) for x in values]
+    for end, extreme in ((np.inf, np.minimum.reduce), (-np.inf, np.maximum.reduce)):
+        fields += [extreme(x if kept is None else np.where(kept, x, end), -1) for x in values]
     if batch.weights is not None or batch.missing is not None:
         fields.append(batch.length if kept is None else kept.sum(axis=-1))
-        fields.append(basis.kernels.sum_of_squares(weights, np.vecdot))
+        fields.append(basis.kernels.sum_of_squares(weights, _dot))
         fields.append((weights if kept is None else np.where(kept, weights, np.inf)).min(axis=-1))
     found = np.zeros((len(_blank(basis)), centre.shape[1]))
     for position, field in enumerate(fields):
         found[position] = field
     return found
+
+
+def _dot(a: Array, b: Array) -> Any:
+    blocks = (slice(start, start + BLOCK) for start in range(0, a.shape[-1], BLOCK))
+    return reduce(np.add, (np.vecdot(a[..., block], b[..., block]) for block in blocks))
 
 
 def _rows_piece(basis: Basis, omit: bool, batch: Batch, centre: Array) -> Array:

@@ -117,7 +117,7 @@ def sizes(basis: Basis, table: Array) -> Array:
 def _noise(sizes: Array, table: Array) -> Array:
     """Samples of errors of about these sizes, the same on every run."""
     random = np.random.default_rng(zlib.crc32(table.tobytes()))
-    draws = random.uniform(-0.5, 0.5, (len(sizes), SAMPLES, *sizes.shape[1:]))
+    draws = random.uniform(-0.5, 0.5, (len(sizes), SAMPLES, *[1] * (sizes.ndim - 1)))
     samples: Array = sizes[:, None] * (draws + np.copysign(0.75, draws))
     return samples
 

@@ -24,6 +24,7 @@ from symmoments.proofs.programs import proved
 PRELUDE = f"""\
 import numpy as np
 from numba import float64, intp, njit, types
+from numba.extending import intrinsic
 
 {series.IMPORTS}
 
@@ -32,10 +33,17 @@ LINE, TABLE = (types.Array(float64, axes, "C", readonly=True) for axes in (1, 2)
 SIGNATURES = {{}}
 
 BLOCK = 4096  # values summed in one run
+RUN = 256  # the same, for each lane of `columns`
 LANES = 1048  # the most columns that `columns` takes; a power of two would crowd the cache
 TOP = 0x7FF0000000000000  # infinity
 
 {NumbaPrinter.PRELUDE}
+
+
+@intrinsic
+def _pick(context, kept, a, b):
+    # `a if kept else b`, which the compiler would make a branch, and then not vectorise.
+    return a(kept, a, a), lambda context, builder, signature, values: builder.select(*values)
 
 
 # A float min or max does not vectorise. The same on the bits, as ordered integers, does.
@@ -83,11 +91,13 @@ def columns$kind(xs, first, width, lanes):
     """Columns `first` to `first + width` of the data are series, of a multiple of 4 rows.
 
     `lanes` holds LANES numbers for each field, and then the centres. The offsets are constants, so
-    the compiler sees that the fields do not overlap, and vectorises across the columns.
+    the compiler sees that the fields do not overlap, and vectorises across the columns. It takes
+    a row from each quarter of the data: rows side by side would defeat the processor's prefetch.
     """
-    for row in range(0, xs.shape[0], 4):
-        row_a, row_b = xs[row, first:], xs[row + 1, first:]
-        row_c, row_d = xs[row + 2, first:], xs[row + 3, first:]
+    quarter, run = xs.shape[0] // 4, np.zeros($low * LANES, lanes.dtype)
+    for row in range(quarter):
+        row_a, row_b = xs[row, first:], xs[row + quarter, first:]
+        row_c, row_d = xs[row + 2 * quarter, first:], xs[row + 3 * quarter, first:]
         for j in range(min(width, LANES)):
             centre = lanes[$centre * LANES + j]
             a, b = _point$kind(row_a[j], centre), _point$kind(row_b[j], centre)
@@ -96,6 +106,10 @@ def columns$kind(xs, first, width, lanes):
             low, high = $low * LANES + j, $high * LANES + j
             lanes[low] = min(lanes[low], min(min(a[$low], b[$low]), min(c[$low], d[$low])))
             lanes[high] = max(lanes[high], max(max(a[$high], b[$high]), max(c[$high], d[$high])))
+        if (row + 1) % RUN == 0 or row + 1 == quarter:
+            for start in range(0, len(run), LANES):
+                for j in range(start, start + width):
+                    lanes[j], run[j] = lanes[j] + run[j], 0.0
 
 
 SIGNATURES["columns$kind"] = (TABLE, intp, intp, float64[::1])'''
@@ -123,23 +137,24 @@ def _rows(layout: Layout, program: Program, weighted: bool, omit: bool) -> str:
     fields += [("count", "sum"), ("squares", "sum"), ("min_w", "min")] * weighted
     each = [f"{x} = {x}s[i]" for x in given]
     if skips:
-        present = " & ".join(f"({x} == {x})" for x in variables) if omit else "True"
+        tests = [" & ".join(f"({x} == {x})" for x in variables)] * omit
         if weighted:  # a bad weight is never skipped: it must show in the result
-            each.append("min_w = min(min_w, _ordered(w) if w != 0.0 else TOP)")
-            present = f"(w != 0.0) & ({present} | (not w < np.inf))"
-        each += [f"kept = {present}", f"w = {'w' if weighted else '1.0'} if kept else 0.0"]
+            each.append("min_w = min(min_w, _pick(w != 0.0, _ordered(w), TOP))")
+            tests = ["(w != 0.0)", *(f"({test} | (not w < np.inf))" for test in tests)]
+        present = " & ".join(tests)
+        each += [f"kept = {present}", f"w = _pick(kept, {'w' if weighted else '1.0'}, 0.0)"]
     for kind, neutral in (("min", "TOP"), ("max", "~TOP")):
-        value = f"_ordered({{}}) if kept else {neutral}" if skips else "_ordered({})"
+        value = f"_pick(kept, _ordered({{}}), {neutral})" if skips else "_ordered({})"
         each += [f"{kind}_{x} = {kind}({kind}_{x}, {value.format(x)})" for x in variables]
     if skips:
         pairs = zip(variables, program.symbols, strict=True)
-        each += [f"{x} = {x} if kept else {centre}" for x, centre in pairs]
+        each += [f"{x} = _pick(kept, {x}, {centre})" for x, centre in pairs]
     each += printer.point_steps(program if skips else unweighted(program))
     if weighted:
         [square] = proved(sum_of_squares())[0].steps
         assert isinstance(square, Total)
         each += printer.steps([Total(Symbol("squares"), square.value.xreplace({X: W}))])
-        each.append("count = count + (1.0 if kept else 0.0)")
+        each.append("count = count + _pick(kept, 1.0, 0.0)")
     first = {"sum": "0.0", "min": "TOP", "max": "~TOP"}
     suffix = ("" if weighted else "_unit") + "_omit" * omit
     return filled(
@@ -177,7 +192,7 @@ def _columns(program: Program, omit: bool) -> str:
         kind="_omit" * omit,
         body=[*body, f"return {printer.names(program.outputs)}, low, high"],
         totals=[
-            f"lanes[{k} * LANES + j] += (a[{k}] + b[{k}]) + (c[{k}] + d[{k}])" for k in range(sums)
+            f"run[{k} * LANES + j] += (a[{k}] + b[{k}]) + (c[{k}] + d[{k}])" for k in range(sums)
         ],
         low=sums,
         high=sums + 1,

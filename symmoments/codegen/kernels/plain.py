@@ -5,7 +5,7 @@ from dataclasses import replace
 from sympy import Symbol
 
 from symmoments.codegen.generate import generate
-from symmoments.codegen.kernels import BLOCK
+from symmoments.codegen.kernels import TILE
 from symmoments.codegen.kernels.inline import inlined
 from symmoments.codegen.printers.pythonic import NumpyPrinter, PythonPrinter, batch_names
 from symmoments.formulas import estimators, products, readers, stable, unbiased, weights
@@ -26,7 +26,7 @@ OF_ORDER = {
 
 
 class DotPrinter(NumpyPrinter):
-    """The caller gives `dot`, at most BLOCK points, and centres that broadcast against them."""
+    """The caller gives `dot`, at most TILE points, and centres that broadcast against them."""
 
     def over_points(self, program: Program) -> list[str]:
         batch = ", ".join(batch_names(program))
@@ -68,7 +68,7 @@ def dot_products(layout: Layout) -> str:
     first = replace(products.product_sums(Layout(1, layout.variables)), name="first_products")
     programs = proved(products.product_sums(layout), first, weights.sum_of_squares())
     functions = DotPrinter(prefix="").functions(taking("dot", program) for program in programs)
-    return f"ONES = np.ones({BLOCK})\n\n\n{functions}"
+    return f"ONES = np.ones({TILE})\n\n\n{functions}"
 
 
 def statistics() -> str:

@@ -28,18 +28,23 @@ class Exactly(ast.NodeTransformer):
 
     def visit_FunctionDef(self, node):
         node.decorator_list = []
-        return None if node.name in ("_ordered", "_float") else self.generic_visit(node)
+        return None if node.name in ("_ordered", "_float", "_pick") else self.generic_visit(node)
 
     def visit_UnaryOp(self, node):
         node.op = ast.USub() if isinstance(node.op, ast.Invert) else node.op
         return self.generic_visit(node)
 
 
+def unchanged(value):
+    return value
+
+
 def read_back(source, **replaced):
     tree = ast.fix_missing_locations(Exactly().visit(ast.parse(source)))
     names = {"Fraction": Fraction}
     exec(compile(tree, "<kernel>", "exec"), names)
-    names |= {"float": Fraction, "_ordered": Fraction, "_float": Fraction, "TOP": FAR}
+    names |= {"float": Fraction, "_ordered": unchanged, "_float": unchanged, "TOP": FAR}
+    names |= {"_pick": lambda kept, a, b: a if kept else b}
     names |= {"ONES": np.full(100, Fraction(1))} | replaced
     return SimpleNamespace(**names)
 
@@ -129,7 +134,7 @@ def check_scalar(source, order, variables):
 
 
 def check_loops(source, order, variables):
-    k = read_back(source, BLOCK=4, is_poor=lambda *_: False)
+    k = read_back(source, BLOCK=4, RUN=2, is_poor=lambda *_: False)
     centre = [Fraction(3), Fraction(5)][:variables]
     for weighted, omit in itertools.product((False, True), repeat=2):
         data = padded = points(1, variables, 8, unit=not weighted)
@@ -166,7 +171,7 @@ def test_each_kernel_gives_the_definition(writer, order, variables):
         (plain.integer, "(centre_b - centre_a)", "centre_b - centre_a"),
         (scalars.scalar, "pairs + 2.0 * weight", "pairs + weight"),
         (loops.compiled, "_minus(x, centre)", "_minus(centre, x)"),
-        (loops.compiled, "w = w if kept else 0.0", "pass"),
+        (loops.compiled, "w = _pick(kept, w, 0.0)", "pass"),
     ],
 )
 def test_a_misprint_is_caught(writer, right, wrong):
