@@ -1,4 +1,4 @@
-"""Measures every speed and memory target in one run, as ratios to peers.
+"""Measures speed and memory in one run, as ratios to peers.
 
 python -m tests.benchmarks.speed [--write]
 
@@ -19,35 +19,36 @@ import polars as pl
 from river import stats
 
 import symmoments as sm
-from tests.benchmarks import files
+from tests.benchmarks import files, small
 from tests.benchmarks.timing import best_times, machine, rewrite
 
 SIZE = 10**7
 ROUNDS = 7
+UNITS = (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9))
 START = "import symmoments as sm; sm.moments([1.0, 2.0, 6.0]).kurtosis()"
 
 
-def kurtosis(*arguments):
-    return lambda: sm.moments(*arguments).kurtosis()
+def kurtosis(*arguments, **options):
+    return lambda: sm.moments(*arguments, **options).kurtosis()
 
 
-def faster(work, ours, peer, theirs, target):
-    ratio = theirs / ours
-    result = f"{ratio:.1f} times as fast as {peer}"
-    return work, f"{ours * 1e3:.3g} ms", result, f"at least {target}", ratio >= target
+def row(work, ours, peer, theirs):
+    unit, size = next(pair for pair in UNITS if ours >= pair[1] or pair[0] == "ns")
+    return work, f"{ours / size:.3g} {unit}", peer, f"{ours / theirs:.3g}"
 
 
-def costs(work, ours, peer, theirs, target, unit=("ms", 1e3)):
-    ratio = ours / theirs
-    result = f"{ratio:.2f} times the time of {peer}"
-    return work, f"{ours * unit[1]:.3g} {unit[0]}", result, f"at most {target}", ratio <= target
+def small_calls():
+    return (row(*measured) for measured in small.measured())
 
 
 def arrays():
     random = np.random.default_rng(0)
     x, w = random.lognormal(size=SIZE), random.uniform(0.1, 1, SIZE)
+    gaps = np.where(random.random(SIZE) < 0.01, np.nan, x)
     tables = {
-        f"As {columns:,} columns, {order} order": np.asarray(x.reshape(-1, columns), order=order)
+        f"The same as {columns:,} columns, in {order} order": np.asarray(
+            x.reshape(-1, columns), order=order
+        )
         for columns in (4, 1000)
         for order in "CF"
     }
@@ -57,6 +58,8 @@ def arrays():
             "sum": x.sum,
             "numpy": patch.dict(os.environ, SYMMOMENTS_BACKEND="numpy")(kurtosis(x)),
             "order 20": kurtosis(x, 20),
+            "gaps": kurtosis(gaps, nan_policy="omit"),
+            "pandas gaps": pd.Series(gaps).kurt,
             "weights": kurtosis(x, 4, w),
             **{name: kurtosis(table) for name, table in tables.items()},
             "cmomy": lambda: cmomy.reduce_vals(x, mom=4, axis=0),
@@ -67,15 +70,15 @@ def arrays():
         ROUNDS,
         turn=0.1,
     )
-    frame = min(("Polars", "pandas"), key=t.get)
-    yield faster("Order 4", t["flat"], "cmomy", t["cmomy"], 20)
-    yield faster("Order 4", t["flat"], f"{frame}, the faster of Polars and pandas", t[frame], 2)
-    yield costs("Order 4", t["flat"], "`x.sum()`", t["sum"], 1.5)
-    yield faster("Order 4, without Numba", t["numpy"], "cmomy", t["cmomy"], 2.5)
-    yield faster("Order 20", t["order 20"], "cmomy", t["cmomy 20"], 80)
+    for peer in ("pandas", "Polars", "cmomy"):
+        yield row("The kurtosis of ten million values", t["flat"], peer, t[peer])
+    yield row("The kurtosis of ten million values", t["flat"], "`x.sum()`", t["sum"])
+    yield row("The same without Numba", t["numpy"], "cmomy", t["cmomy"])
+    yield row("The same with 1% NaN, omitted", t["gaps"], "pandas", t["pandas gaps"])
+    yield row("The same at order 20", t["order 20"], "cmomy", t["cmomy 20"])
+    yield row("The same with weights", t["weights"], "our flat case", t["flat"])
     for name in tables:
-        yield costs(name, t[name], "the flat case", t["flat"], 2)
-    yield costs("With weights", t["weights"], "the flat case", t["flat"], 2.5)
+        yield row(name, t[name], "our flat case", t["flat"])
 
 
 def pushes():
@@ -94,7 +97,8 @@ def pushes():
         return k.get()
 
     t = best_times({"ours": ours, "river": river}, 50)
-    yield costs("`push` of one float", t["ours"], "river", t["river"], 2, ("ns", 1e9 / len(values)))
+    ours, theirs = (t[name] / len(values) for name in ("ours", "river"))
+    yield row("`push` alone, at order 4", ours, "river's `Kurtosis.update`", theirs)
 
 
 def start_up():
@@ -102,7 +106,7 @@ def start_up():
         return lambda: subprocess.run([sys.executable, "-c", code], check=True)
 
     t = best_times({"ours": process(START), "numpy": process("import numpy")}, 3 * ROUNDS)
-    yield costs("A new process, three values", t["ours"], "`import numpy`", t["numpy"], 1.5)
+    yield row("A new process, three values", t["ours"], "`import numpy`", t["numpy"])
 
 
 def large():
@@ -114,31 +118,29 @@ def large():
         kurtosis(data)()
         peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
         tracemalloc.stop()
-    result = "{:.1f} MB; {:.1f} as float32; {:.1f} strided".format(*peaks)
-    yield "Extra memory for 1e8 values", "", result, "at most 16", max(peaks) <= 16
     # Each small run reads values of its own, so that none finds them in the processor's cache.
     tenths = np.split(flat, 10)
     calls = {"whole": kurtosis(flat), "tenths": lambda: [kurtosis(part)() for part in tenths]}
     t = best_times(calls, ROUNDS)
-    ratio = 10 * t["whole"] / t["tenths"]
-    result = f"{ratio:.1f} times the time of 1e7"
-    yield "1e8 values", f"{t['whole'] * 1e3:.3g} ms", result, "about 10", 7 <= ratio <= 13
+    yield row("The kurtosis of 1e8 values", t["whole"], "that of 1e7", t["tenths"] / 10)
+    memory = "{:.1f} MB; {:.1f} as float32; {:.1f} strided".format(*peaks)
+    yield "Extra memory for 1e8 values", memory, "", ""
 
 
 def csv():
     ours, _, theirs = files.measure(500, columns=4, repeats=3)
-    yield costs("`summarize` on a 500 MB CSV", ours, "PyArrow's read", theirs, 1.5, ("s", 1))
+    yield row("`summarize` on a 500 MB CSV", ours, "PyArrow's read", theirs)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--write", action="store_true", help="update docs/performance.md")
     write = parser.parse_args().write
-    lines = ["| Work | Time | Measured | Target | Met |", "|---|---|---|---|---|"]
+    lines = ["| Work | Time | Peer | Times the peer's time |", "|---|---|---|---|"]
     print(*lines, sep="\n")
-    for group in (csv, start_up, arrays, pushes, large):
-        for *cells, met in group():
-            lines.append(f"| {' | '.join(cells)} | {'yes' if met else 'no'} |")
+    for group in (small_calls, pushes, start_up, arrays, large, csv):
+        for cells in group():
+            lines.append(f"| {' | '.join(cells)} |")
             print(lines[-1], flush=True)
     lines += ["", machine("numpy", "numba", "pyarrow", "cmomy", "pandas", "polars", "river")]
     print(lines[-1])

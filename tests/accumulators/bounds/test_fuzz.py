@@ -25,7 +25,7 @@ def exactly(values):
 
 
 def batch(rng, place):
-    n, kind = int(pick(rng, (2, 2, 3, 12))), float
+    n, kind = int(pick(rng, (2, 2, 3, 12))), pick(rng, (float, float, float, np.longdouble))
     x = kind(place[0]) + (place[1] * SHAPES[pick(rng, SHAPES)](rng, n)).astype(kind)
     w = pick(rng, WEIGHTS) * (np.ones(n) if rng.random() < 0.6 else rng.uniform(0.5, 2, n))
     return x[: n - rng.integers(2)], w
