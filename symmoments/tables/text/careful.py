@@ -105,9 +105,14 @@ class CarefulParser:
         delimiter, spelling = self._delimiter, self._spelling
         votes, doubts = poll(((place, columns[place]) for place in places), delimiter, spelling)
         ambiguous = "," in doubts or (bool(doubts) and delimiter == ";")
-        if doubts and not votes:
-            others = (c for c in enumerate(columns) if self._census.is_numeric(c[1], ambiguous))
-            votes, _ = poll(others, delimiter, spelling)
+        for dressed_too in (False, True) if ambiguous else (False,):
+            if doubts and not votes:
+                numeric = (
+                    c for c in enumerate(columns) if self._census.is_numeric(c[1], dressed_too)
+                )
+                votes, _ = poll(numeric, delimiter, spelling)
+                if dressed_too and "," not in doubts:
+                    del votes["."]  # No note would tell of this reading, so it needs firmer proof.
         if votes:
             notation.decimal = max(".,", key=votes.__getitem__)
         elif ambiguous:

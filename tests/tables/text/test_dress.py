@@ -111,6 +111,9 @@ def test_column_that_is_numeric_only_by_a_guess_does_not_stop_the_file(read, cel
 def test_unit_does_not_decide_how_plain_columns_are_read(read):
     assert read("n\tv\n1.234\t1,5 kg\n").columns["n"] == [1.234]
     assert read("n\tv\n1,234\t1.5%\n").columns["n"] == [1234]  # unless nothing else can
+    assert read("n;v\n1.234;1,5%\n").columns["n"] == [1234]
+    with pytest.raises(InputError, match="ambiguous"):
+        read("n;v\n1.234;1.5%\n")
 
 
 @pytest.mark.parametrize("cells", [["$1", "$2"], ["(1)", "2*"], [":", ":", "1"], [":"]])
