@@ -53,8 +53,11 @@ class CoMoments(PowerSums):
     def cov(self, ddof: float = 0, weighting: str = "frequency") -> Any:
         """The covariance. The arguments are those of `Moments.var`."""
         usual = ddof.__class__ is int and weighting == "frequency"
-        if usual and (covariance := self._current().usual_second(ddof)) is not None:
-            return covariance
+        try:
+            if usual and (covariance := self._current().usual_second(ddof)) is not None:
+                return covariance
+        except OverflowError:  # of a huge ddof, which is refused below
+            pass
         return self._read(2, statistics.second, (1, 1), *checked_correction(ddof, weighting))
 
     def corr(self) -> Any:

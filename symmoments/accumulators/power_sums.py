@@ -17,6 +17,7 @@ from symmoments.accumulators.base import Mergeable
 from symmoments.accumulators.batch.states import empty_state, rearranged, state_of
 from symmoments.accumulators.inputs.arguments import checked_factor, checked_flag, plain_float
 from symmoments.accumulators.inputs.batches import SLAB, AxisLike, Batch, batch_of
+from symmoments.accumulators.inputs.containers import is_reader
 from symmoments.accumulators.inputs.labels import Axes, completed, matched, public, same_series
 from symmoments.accumulators.inputs.screening import NAN_POLICIES
 from symmoments.accumulators.readout.queries import LOST, Readable
@@ -146,8 +147,8 @@ class PowerSums(Readable, Mergeable):
 
     def _state_of(self, data: Sequence[Any], weights: Any, axis: AxisLike) -> AnyState | Labelled:
         if hasattr(data[0], "__next__") and len(data) == 1 and weights is None and axis == 0:
-            total = self._blank()
-            while chunk := list(islice(data[0], SLAB)):
+            total, rows = self._blank(), data[0]
+            for chunk in rows if is_reader(rows) else iter(lambda: list(islice(rows, SLAB)), []):
                 total._with(self._state_of([chunk], None, 0))
             return self._compatible(total)
         state, batch = self._state, batch_of(data, weights, axis, self._exact, True)

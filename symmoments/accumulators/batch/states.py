@@ -43,7 +43,9 @@ def rearranged(state: Any, order: Array) -> AnyState:
     changes: dict[str, Any] = {}
     for field in fields(state):
         if isinstance(value := getattr(state, field.name), np.ndarray):
-            changes[field.name] = value.reshape(*value.shape[: -order.ndim], -1).take(order, -1)
+            changes[field.name] = value.reshape(*value.shape[: -len(state.shape)], -1).take(
+                order, -1
+            )
         elif field.name == "series":
             changes[field.name] = tuple(value[place] for place in order.flat)
     new: AnyState = replace(state, **changes)
@@ -57,9 +59,11 @@ def _of_sparse(basis: Basis, batch: Batch, *settings: Any) -> AnyState:
         # With no weights the order is free, so most observations can be the same: all fill.
         x, length = x.packed()
         batch = batch._replace(values=(x,), missing=gaps and replace(gaps, places=x.places))
-        fill = state_of(basis, batch.cut(slice(length, length + 1)), *settings)
+        one = batch.cut(slice(length, length + 1), slice(1))._replace(shape=(1,) * len(batch.shape))
+        fill = state_of(basis, one, *settings)
         for bit in f"{batch.length - length:b}":
             state = state.merged(state).merged(fill) if bit == "1" else state.merged(state)
+        state = rearranged(state, np.zeros(batch.shape, int)) if state.shape else state
     step = max(1, DENSE_SLAB // len(x))
     for start in range(0, length, step):
         slab = batch.cut(slice(start, min(start + step, length)))

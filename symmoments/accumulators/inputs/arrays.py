@@ -10,6 +10,7 @@ from symmoments.accumulators.inputs.containers import (
     Opened,
     has_shape,
     is_element,
+    is_null,
     library_of,
     not_a_number,
     opened,
@@ -35,7 +36,7 @@ def converted(data: Any, name: str, sparse: bool = False) -> Opened:
     A missing entry is marked in the mask, and holds some number. The data is never changed.
     With `sparse`, either array may be a `Scattered`.
     """
-    if data.__class__ is np.ndarray and data.dtype.char == "d":
+    if data.__class__ is np.ndarray and data.dtype.char in "dflqi":
         return data, None, None
     values, missing, axes = opened(data, name)
     if values.__class__ is not np.ndarray:
@@ -118,7 +119,7 @@ def _from_items(items: Sequence[Any], name: str) -> Opened:
 
 def _is_container(item: Any) -> bool:
     if hasattr(item, "__array__"):
-        return getattr(item, "ndim", 1) > 0
+        return getattr(item, "ndim", 1) > 0 or isinstance(item, np.void)
     return has_shape(item) or (isinstance(item, list | tuple | range) and not is_element(item))
 
 
@@ -130,7 +131,7 @@ def _from_objects(values: Array, missing: Array | None, name: str) -> Masked:
         both = zip(flat, hidden, strict=True)
         flat = objects(_unboxed(x, name) if type(x) in boxes and not h else x for x, h in both)
         kinds = set(map(type, flat))
-    nulls = {kind for kind in kinds if kind.__name__ in ("NoneType", "NAType")}
+    nulls = set(filter(is_null, kinds))
     if nulls or missing is not None:
         absent = np.fromiter((type(item) in nulls for item in flat), bool, flat.size)
         absent = absent if missing is None else absent | missing.ravel()
@@ -155,7 +156,7 @@ def _unboxed(item: Any, name: str) -> Any:
         return item.item()
     values, missing = as_array(item, name)
     if values.ndim:
-        raise _ragged(f"rows of {name}", f"an entry of shape {values.shape}")
+        raise not_a_number(item, name)
     return values.item() if missing is None else None
 
 
@@ -191,4 +192,4 @@ def _side_by_side(parts: Sequence[Any], axis: int, what: str) -> Masked:
 
 
 def _ragged(what: str, found: str) -> InputError:
-    return InputError(f"The {what} must have one shape, but it has {found}. Pad them with None.")
+    return InputError(f"The {what} must have one shape, but they have {found}. Pad them with None.")

@@ -69,14 +69,13 @@ def batch_of(
     With `sparse`, the batch may hold a `Scattered`, and then only its slices are arrays.
     """
     x = values, missing, axes = converted(data[0], "x", sparse)
-    if weights is None and len(data) == 1 and axis.__class__ is int and axis == 0:
-        usual = values.__class__ is np.ndarray and values.ndim == 1 and missing is None
-        if usual and values.dtype.kind != "O":
-            return Batch((values[None],), None, None, ())
+    first = axis.__class__ is int and axis == 0
+    if first and weights is None and len(data) == 1 and _is_plain(values, missing):
+        return Batch((values[None],), None, None, ())
     variables = [x, *(converted(y, "y", sparse) for y in data[1:])]
     axes = axes or variables[-1][2]
     shape = values.shape or (1,)
-    observed = _observed(axis, len(shape), axes)
+    observed = (0,) if first else _observed(axis, len(shape), axes)
     arrays, masks = [], []
     for name, (array, mask, own) in zip("xy", variables, strict=False):
         check_sizes(array, name)
@@ -87,7 +86,7 @@ def batch_of(
                 f"x and y must have one shape, but they have {values.shape} and {array.shape}. "
                 "Give one y for each x."
             )
-        arrays.append(array.reshape(*shape))
+        arrays.append(array if array.ndim else array.reshape(1))
         masks += [] if mask is None else [mask.reshape(*shape)]
     if callable(weights):
         weights = called(weights, arrays, masks, observed, exact)
@@ -95,10 +94,12 @@ def batch_of(
         *both, own = converted(weights, "weights", sparse)
         check_sizes(both[0], "weights")
         both = matched(both, own, axes, observed) if own and axes else both
-        weights, *absent = (
-            _spread(a, shape, observed, within(own, axes)) for a in both if a is not None
-        )
-        masks += absent
+        weights, absent = both
+        weights = _spread(weights, shape, observed, named := within(own, axes))
+        masks += [] if absent is None else [_spread(absent, shape, observed, named)]
+    if observed == (0,) and len(shape) == 1 and not masks:
+        weights = None if weights is None else weights.reshape(1, *shape)
+        return Batch(tuple([a.reshape(1, *shape) for a in arrays]), weights, None, ())
     others = [place for place in range(len(shape)) if place not in observed]
     series, length = tuple(shape[i] for i in others), math.prod(shape[i] for i in observed)
 
@@ -143,6 +144,11 @@ def _in_range(array: Array, least: float) -> Array:
     return floats
 
 
+def _is_plain(values: Any, missing: Any) -> bool:
+    whole = values.__class__ is np.ndarray and missing is None
+    return whole and values.ndim == 1 and values.dtype.kind != "O"
+
+
 def _observed(axis: Any, ndim: int, axes: Axes | None) -> tuple[int, ...]:
     """The places of the axes that run over observations."""
     if axis is None:
@@ -161,10 +167,10 @@ def _observed(axis: Any, ndim: int, axes: Axes | None) -> tuple[int, ...]:
 
 def _spread(weights: Any, shape: tuple[int, ...], observed: tuple[int, ...], named: bool) -> Any:
     """Weights with the axes of the data. If all series share them, they are there once."""
-    along = tuple(shape[place] for place in observed)
-    shared = tuple(n if place in observed else 1 for place, n in enumerate(shape))
     if weights.shape == shape:
         return weights
+    along = tuple(shape[place] for place in observed)
+    shared = tuple(n if place in observed else 1 for place, n in enumerate(shape))
     if weights.shape == along and not named:
         return weights.transpose(np.argsort(observed).tolist()).reshape(*shared)
     least = [1] * len(shape) if named else shared

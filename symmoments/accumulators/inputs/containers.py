@@ -19,7 +19,7 @@ ADVICE = {
     "Rolling": "For each window's moments use rolling().",
     "LazyFrame": "Call collect() first.",
     "Expr": "Select it from its frame first.",
-    "Dataset": "Pass one of its variables, or call to_dataarray() or to_table().",
+    "Dataset": "Pass one of its variables, or call to_dataarray() or to_dataframe().",
 }
 
 
@@ -35,8 +35,10 @@ Opened = tuple[Any, Any, Axes | None]
 
 
 def opened(data: Any, name: str) -> Opened:
+    if data.__class__ is list:
+        return data, None, None
     library = library_of(data.__class__)
-    if library == "pandas" and hasattr(data, "to_numpy") and hasattr(data, "shape"):
+    if library == "pandas" and hasattr(data.__class__, "isna") and hasattr(data.__class__, "shape"):
         return _from_pandas(data)
     if library == "polars" and hasattr(data, "to_arrow") and hasattr(data, "shape"):
         return _from_polars(data, name)
@@ -48,6 +50,10 @@ def opened(data: Any, name: str) -> Opened:
         return opened(data.compute(), name)
     if library in ("scipy", "sparse") and hasattr(data, "nnz"):
         return scattered(data), None, None
+    if hasattr(data.__class__, "to_native"):  # of Narwhals
+        return opened(data.to_native(), name)
+    if is_null(data.__class__):
+        return np.zeros(()), np.ones((), bool), None
     if library or (isinstance(data, str | bytes | Mapping) and not is_element(data)):
         raise not_a_number(data, name)
     if hasattr(data, "__array__") or isinstance(data, memoryview):
@@ -78,6 +84,15 @@ def dimensions(data: Any) -> Axes:
     return tuple(Axis(dimension, indexes.get(dimension)) for dimension in data.dims)
 
 
+def is_null(kind: type) -> bool:
+    return kind.__name__ in ("NoneType", "NAType")
+
+
+def is_reader(data: Any) -> bool:
+    """Whether this iterator gives the chunks of a table, and not its rows."""
+    return library_of(data.__class__) in ("pandas", "pyarrow", "polars")
+
+
 def has_shape(item: Any) -> bool:
     return bool(getattr(item, "shape", ())) or (hasattr(item, "tolist") and hasattr(item, "rows"))
 
@@ -98,9 +113,11 @@ def not_a_number(item: Any, name: str) -> InputTypeError:
         advice += "dt.total_seconds() on a column."
     elif isinstance(item, datetime.date | np.datetime64):
         advice = 'Subtract a start and divide by a unit: (x - x.min()) / np.timedelta64(1, "s").'
+    elif isinstance(item, list | np.ndarray):
+        advice = "If the entries are rows, join them with np.stack()."
     elif library_of(item.__class__) or has_shape(item):
         found = f"this {printable(kind)}"
-        advice = next((ADVICE[word] for word in ADVICE if word in kind), "Make an array of it.")
+        advice = next((ADVICE[word] for word in ADVICE if word in kind), "Convert it first.")
     return InputTypeError(f"{name} must hold numbers, but {found} is not one. {advice}")
 
 
@@ -127,21 +144,15 @@ def _from_pandas(data: Any) -> Opened:
         dtypes, axes = set(data.dtypes.tolist()), (Axis(None, rows), Axis(None, data.columns))
         if len(dtypes) < 2 and all(isinstance(t, np.dtype) and t.kind in "biufc" for t in dtypes):
             return data.to_numpy(), None, axes
-        columns = [(label, column.array) for label, column in data.items()]
-        if all(hasattr(array, "sp_index") for _, array in columns) and (
-            sparse := scattered_columns([array for _, array in columns])
-        ):
+        columns = list(data.items())
+        if len(dtypes) == 1 and (sparse := scattered_columns([c.array for _, c in columns])):
             return *sparse, axes
         return Frame(columns, rows), None, None
     axis, dtype = None if rows is None else (Axis(None, rows),), data.dtype
     if isinstance(dtype, np.dtype):  # here NaN is a value, and goes by nan_policy
-        return data.values, None, axis
-    if type(dtype).__name__ == "NumpyEADtype":
-        return np.asarray(data), None, axis
-    if hasattr(dtype, "subtype") and hasattr(dtype, "fill_value"):
-        values, missing = scattered_columns([getattr(data, "array", data)]) or (None, None)
-        if values is not None:
-            return values.reshape(len(data)), missing and missing.reshape(len(data)), axis
+        return np.asarray(getattr(data, "values", data)), None, axis
+    if sparse := scattered_columns([getattr(data, "array", data)]):
+        return sparse[0].reshape(len(data)), sparse[1] and sparse[1].reshape(len(data)), axis
     gaps, dtype = np.asarray(data.isna()), getattr(dtype, "numpy_dtype", np.dtype(object))
     if dtype.kind in "biuf":
         return data.to_numpy(dtype=dtype, na_value=dtype.type(0)), gaps, axis

@@ -57,8 +57,9 @@ def matched(
 
 def within(theirs: Axes | None, ours: Axes | None) -> bool:
     """Whether each of their axes is one of our named dimensions."""
-    names = {axis.name for axis in ours or ()} - {None}
-    return bool(theirs) and all(axis.name in names for axis in theirs or ())
+    if not theirs or not ours or theirs[0].name is None:
+        return False
+    return {axis.name for axis in theirs} <= {axis.name for axis in ours} - {None}
 
 
 def same_series(theirs: Axes, ours: Axes | None) -> bool:
@@ -134,7 +135,7 @@ def _order(ours: Any, theirs: Any, warn: bool) -> Array | None:
     if getattr(ours, "nlevels", 0) == getattr(theirs, "nlevels", -1):  # pandas is far quicker
         if ours.nlevels > 1 and set(ours.names) == set(theirs.names) - {None}:
             theirs = theirs.reorder_levels(ours.names)
-        if ours.equals(theirs):
+        if ours.is_(theirs) or ours.equals(theirs):
             return None
         if theirs.is_unique and "interval" not in str(theirs.dtype):  # which match what is inside
             order: Array = theirs.get_indexer(ours)

@@ -98,9 +98,9 @@ def scattered(data: Any) -> Scattered:
 
 
 def scattered_columns(columns: list[Any]) -> tuple[Scattered, Scattered | None] | None:
-    """The values and the gaps of pandas' sparse columns, if they have one type and one fill."""
+    """The values and the gaps of pandas' arrays of one dtype, if that is sparse."""
     dtype, width = columns[0].dtype, len(columns)
-    if dtype.subtype.kind not in "biuf" or any(column.dtype != dtype for column in columns):
+    if not hasattr(columns[0], "sp_index") or dtype.subtype.kind not in "biuf":
         return None
     rows = (column.sp_index.to_int_index().indices.astype(np.intp) for column in columns)
     places = np.concatenate([row * width + place for place, row in enumerate(rows)])

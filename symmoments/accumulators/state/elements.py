@@ -4,6 +4,7 @@ The programs also multiply and divide by weights, which are integers, fractions 
 that cannot do that itself has it done by repeated addition.
 """
 
+import cmath
 import operator
 import sys
 from collections.abc import Callable
@@ -82,6 +83,10 @@ class Element:
 
     def _combined(self, operation: Callable[[Any, Any], Any], other: Any) -> "Element":
         if isinstance(other, Fraction):
+            if isinstance(self.value, float | complex) and cmath.isfinite(self.value):
+                # Rounded once, so that a small difference of large numbers keeps its digits.
+                real = operation(Fraction(self.value.real), other)
+                return Element(self.value - self.value.real)._combined(operator.add, Element(real))
             return Element(operation(self * other.denominator, other.numerator).value) / (
                 other.denominator
             )
