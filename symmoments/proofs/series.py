@@ -18,7 +18,6 @@ from sympy import (
     S,
     Symbol,
     binomial,
-    cancel,
     combsimp,
     cos,
     exp,
@@ -200,4 +199,4 @@ def _identities(name: str, statement: str, residues: dict[str, Expr]) -> Theorem
 
 
 def _is_zero(value: Expr) -> bool:
-    return bool(value == 0 or cancel(expand(powdenest(value))) == 0)
+    return bool(value == 0 or expand(powdenest(value).as_numer_denom()[0]) == 0)

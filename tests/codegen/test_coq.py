@@ -49,7 +49,7 @@ def test_nothing_is_admitted_and_every_theorem_is_asked_for_its_axioms(form):
     assert not re.search(r"admit|abort|axiom|parameter|conjecture|unset", text, re.IGNORECASE)
     listed = re.search(r"Definition everything :=\s+\((.*?)\)\.", text, re.DOTALL)[1]
     assert re.findall(r"\w+", listed) == re.findall(r"^Theorem (\w+)", text, re.MULTILINE)
-    assert {f"{name}_is_right" for name in coq.GIVE_A_STATE} < set(re.findall(r"\w+", listed))
+    assert {f"{name}_is_right" for name in coq.OPERATIONS} < set(re.findall(r"\w+", listed))
 
 
 def with_one_sign_changed(text):
@@ -67,7 +67,7 @@ def culprit(coqc, text):
     stop = re.search(r"line (\d+).*\nError", coqc(text).stderr)
     before = "\n".join(text.split("\n")[: int(stop[1])])
     name = re.findall(r"^(?:Lemma|Theorem) (\w+)", before, re.MULTILINE)[-1]
-    return re.sub("_(gives|is_right|are_right)$", "", name)
+    return re.sub("_(gives|is_right)$", "", name)
 
 
 def test_coq_rejects_a_file_with_one_sign_changed(coqc):

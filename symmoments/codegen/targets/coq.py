@@ -14,7 +14,7 @@ from symmoments.codegen.printers.header import LICENCE, paragraph
 from symmoments.codegen.printers.infix import ATOM, Printer, filled, wrapped
 from symmoments.codegen.targets import coq_text
 from symmoments.formulas.definitions import PowerSum, shifted_sum
-from symmoments.formulas.forms import derive
+from symmoments.formulas.forms import FORMS
 from symmoments.formulas.program import Call, Program, Record, Step, Total
 from symmoments.formulas.states import Layout, State
 from symmoments.proofs.programs import multiplied_out, proved
@@ -24,7 +24,7 @@ RESERVED = (
     "Coq Prop Set SProp Type Axiom CoFixpoint Definition Fixpoint Hypothesis Parameter Theorem "
     "Variable List Lra Permutation Reals"
 )
-GIVE_A_STATE = ("push", "update", "merge", "remove", "from_moments")
+GIVE_A_STATE = ("push", "update", "merge", "remove", "pop", "decay", "from_moments")
 OPERATIONS = (*GIVE_A_STATE, "moments")
 
 
@@ -71,8 +71,7 @@ class CoqPrinter(Printer):
 
 def source(module: Module) -> str:
     order, printer = module.order, CoqPrinter()
-    derived = derive(order, module.form)
-    programs = proved(*(derived[name] for name in OPERATIONS))
+    programs = proved(*(getattr(FORMS[module.form], name)(Layout(order)) for name in OPERATIONS))
     callees = [program for program in programs if program.name not in OPERATIONS]
     state = State(Layout(order), normalized=module.form == "paper")
     sums = [printer.expression(value) for value in state.part.sums.values()]
