@@ -17,7 +17,11 @@ TAIL = r"\left|\binom{p}{K}\right| \rho^K R_K \, \frac{(1 + \rho)^{\max(p - K, 0
 
 def page():
     first = [(f"t_{k}", factor(expand_func(term(S(k))))) for k in range(TERMS)]
-    programs = (generalised.rungs(TERMS), generalised.series(TERMS), generalised.binomials(TERMS))
+    programs = (
+        generalised.rungs(TERMS),
+        generalised.series(TERMS),
+        generalised.power_coefficients(TERMS),
+    )
     ratio = [("t_k", term(K)), ("t_{k+1} / t_k", term_ratio())]
     return rf"""
 # Non-integer orders

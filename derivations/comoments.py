@@ -1,9 +1,9 @@
 """Derives the update of the co-moments, and writes comoments.md."""
 
-from pages import equations, proofs, write
+from pages import equations, proofs, unfolded, write
 from sympy import ZZ, Symbol, ring
 
-from symmoments.formulas import estimators, stable
+from symmoments.formulas import readers, stable
 from symmoments.formulas.definitions import summed
 from symmoments.formulas.program import with_callees
 from symmoments.formulas.states import Layout
@@ -27,11 +27,10 @@ def shifted(i, j):
 def page():
     operations = (stable.merge, stable.update, stable.remove, stable.moments)
     programs = with_callees(*(derive(LAYOUT) for derive in operations))
-    fits = list(estimators.least_squares())
-    names = (estimators.VAR_X, estimators.COV, estimators.VAR_Y, *Layout(2, 2).each("mean"))
-    shown = ("M_20", "M_11", "M_02", "xbar", "ybar", "beta")
-    notation = dict(zip((*names, Symbol("slope")), map(Symbol, shown), strict=True))
-    results = (fit.steps[-1].value.subs(notation) for fit in fits)
+    fits = [readers.slope(), readers.intercept(), readers.r_squared()]
+    names = (readers.VAR_X, readers.COV, readers.VAR_Y, readers.MEAN_X, readers.MEAN_Y)
+    notation = dict(zip(names, map(Symbol, ("M_20", "M_11", "M_02", "xbar", "ybar")), strict=True))
+    results = (unfolded(fit, notation)[0] for fit in fits)
     return rf"""
 # Co-moments
 

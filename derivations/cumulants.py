@@ -1,26 +1,18 @@
-"""Derives the cumulants and their unbiased estimators, and writes cumulants.md."""
+"""Derives the cumulants, and writes cumulants.md."""
 
-from pages import equations, proofs, write
-from sympy import Symbol, expand, factor
+from pages import equations, proofs, unfolded, write
+from sympy import Symbol, expand
 
-from symmoments.formulas import estimators
+from symmoments.formulas import readers
 from symmoments.proofs.programs import prove
 
 ORDER = 6
 NOTATION = {Symbol(f"m{k}"): Symbol(f"M{k}") for k in range(2, ORDER + 1)}
-NOTATION[estimators.WEIGHT] = Symbol("n")
-
-
-def unfolded(program):
-    """Each output in terms of the inputs alone."""
-    known = dict(NOTATION)
-    for step in program.steps:
-        known[step.target] = step.value.xreplace(known)
-    return [(symbol, known[symbol]) for symbol in program.outputs]
 
 
 def page():
-    cumulants, unbiased = estimators.cumulants(ORDER), list(estimators.k_statistics())
+    cumulants = readers.cumulants(ORDER)
+    whole = zip(cumulants.outputs, map(expand, unfolded(cumulants, NOTATION)), strict=True)
     return rf"""
 # Cumulants
 
@@ -32,20 +24,13 @@ one more cumulant from those before it. The program runs this recurrence:
 
 In the moments alone:
 
-{equations((name, expand(value)) for name, value in unfolded(cumulants))}
+{equations(whole)}
 
-## Unbiased estimators
-
-A sample's moment is a polynomial in its power sums. Its expected value over $n$ independent
-values follows by grouping the terms by which of their points coincide. Solving those equations for
-the population's cumulants gives the k-statistics, behind `skew(bias=False)` and
-`kurtosis(bias=False)`:
-
-{equations((name, factor(value)) for program in unbiased for name, value in unfolded(program))}
+[Their unbiased estimators](estimators.md) have a page of their own.
 
 ## Proofs
 
-{proofs(map(prove, [cumulants, *unbiased]))}
+{proofs([prove(cumulants)])}
 """
 
 

@@ -5,7 +5,7 @@ from sympy import Symbol, symbols
 
 from symmoments.formulas.definitions import shifted_sum
 from symmoments.formulas.paper import shifted_moment
-from symmoments.proofs.catalogue import all_orders, theorems
+from symmoments.proofs.catalogue import all_orders, updates
 
 ORDER = 4
 UPDATE = "M'_n", r"\frac{Z}{Z'} B_n + \frac{1}{Z'} \sum w (x - \bar x')^n"
@@ -46,7 +46,7 @@ any centre, however it was rounded.
 
 Each program of order {ORDER}, as a polynomial identity in the power sums of data of any size:
 
-{proofs(theorems(ORDER))}
+{proofs(updates(ORDER))}
 
 The shift at every order, by induction:
 

@@ -14,6 +14,14 @@ def equations(pairs):
     return f"```math\n\\begin{{aligned}}\n{lines}\n\\end{{aligned}}\n```"
 
 
+def unfolded(program, notation):
+    """Each output in terms of the inputs alone, which `notation` may rename."""
+    known = dict(notation)
+    for step in program.steps:
+        known[step.target] = step.value.xreplace(known)
+    return [known[symbol] for symbol in program.outputs]
+
+
 def table(heads, rows):
     lines = [heads, ["---"] * len(heads), *rows]
     cells = ((str(cell).replace("|", "\\|") for cell in line) for line in lines)

@@ -40,16 +40,6 @@ def term_ratio() -> Expr:
     return combsimp(term(K + 1) / term(K))
 
 
-def binomials(count: int) -> Program:
-    """The first terms of (1 + step)^p."""
-    names = symbols(f"b:{count}")
-    steps = [Assign(names[0], S.One)]
-    steps += [Assign(names[k + 1], _next_factor(names[k], k)) for k in range(count - 1)]
-    statement = f"C(p, k) step^k, for k from 0 to {count - 1}."
-    claim = Claim(statement, {b.name: result(k) - _factor(k) for k, b in enumerate(names)})
-    return Program("binomials", (P, STEP), tuple(steps), names, claim)
-
-
 def power_coefficients(count: int) -> Program:
     """The first Taylor coefficients of (y + step t)^p, in t."""
     names = symbols(f"c:{count}")

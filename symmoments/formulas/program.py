@@ -65,7 +65,6 @@ class Claim:
     once, to a value that makes its expression zero; the rest must then hold whatever that value
     is, so that rounding it does no harm. `centre` is the point that the results are about.
     A square root must be of a value that `nonnegative` shows to have one.
-    A claim with no equations is a definition.
     """
 
     statement: str

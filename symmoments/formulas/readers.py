@@ -1,14 +1,15 @@
 """A whole program for each statistic, from the weight and the central moments.
 
 The inputs are named as the read-out names its results. No step multiplies the weight by itself or
-by a moment, and none takes a power of the variance, so nothing overflows unless the result does.
+by a moment, and none divides by a power of the variance, which could overflow or vanish.
 """
 
 from collections.abc import Mapping
 
-from sympy import Expr, Symbol, sqrt, symbols
+from sympy import QQ, Expr, Symbol, ring, sqrt, symbols
 
 from symmoments.formulas import statistics
+from symmoments.formulas.definitions import summed
 from symmoments.formulas.program import Assign, Claim, Program
 from symmoments.formulas.statistics import DDOF
 
@@ -73,6 +74,24 @@ def standardized(k: int) -> Program:
     steps = [Assign(RATIO, (RATIO if i else moment) / d) for i, d in enumerate(divisors)]
     claim = statistics.standardized(k)
     return Program(f"standardized_{k}", (M2, moment), tuple(steps), (RATIO,), claim)
+
+
+def cumulants(order: int) -> Program:
+    """The cumulants of order 2 and up.
+
+    With M(t) the generating function of the central moments, the cumulants are those of
+    K = log M. So M' = K' M, and each power of t in that equation gives one more cumulant.
+    """
+    moments = [1, 0, *(Symbol(f"m{k}") for k in range(2, order + 1))]
+    kappas: list[Expr] = [0, 0, *(Symbol(f"kappa{k}") for k in range(2, order + 1))]
+    _, a, b = ring("a b", QQ)
+    steps = []
+    for k in range(2, order + 1):
+        # Leibniz's rule expands a derivative of the product K' M as it would a power of a + b.
+        leibniz = summed((a + b) ** (k - 1), lambda i, j: kappas[i + 1] * moments[j])
+        steps.append(Assign(kappas[k], moments[k] - (leibniz - kappas[k])))
+    claim = statistics.cumulants(order)
+    return Program("cumulants", tuple(moments[2:]), tuple(steps), tuple(kappas[2:]), claim)
 
 
 def covariance() -> Program:

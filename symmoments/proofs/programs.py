@@ -20,8 +20,6 @@ from symmoments.proofs.theorem import Theorem, require
 
 def prove(program: Program) -> Theorem:
     """Run the program on symbols, and decide each identity of its claim."""
-    if not program.claim.equations:
-        raise ValueError(f"{program.name} is a definition, and has nothing to prove")
     try:
         failures = tuple(flaws(program)) or tuple(_Proof(program).failures())
     except UndefinedError as error:
@@ -36,7 +34,7 @@ def proved(*programs: Program) -> list[Program]:
     """
     everything = with_callees(*programs)
     twins = [unweighted(program) for program in everything if W in program.point]
-    require(*(prove(program) for program in everything + twins if program.claim.equations))
+    require(*map(prove, everything + twins))
     return everything
 
 

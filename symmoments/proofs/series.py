@@ -44,12 +44,7 @@ COMPARED_ORDER = 4  # as far as whole programs are compared with repeated differ
 def theorems() -> Iterator[Theorem]:
     """Every theorem behind `FractionalMoment`, `Moments.metric` and `PiecewiseMoments`."""
     yield from binomial_theorems()
-    programs = (
-        generalised.binomials,
-        generalised.power_coefficients,
-        generalised.rungs,
-        generalised.series,
-    )
+    programs = (generalised.power_coefficients, generalised.rungs, generalised.series)
     yield from (prove(derive(TERMS)) for derive in programs)
     yield prove(generalised.power_sum())
     yield from taylor_theorems()

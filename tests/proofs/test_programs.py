@@ -8,12 +8,13 @@ import pytest
 import sympy as sp
 
 from symmoments.codegen.printers.pythonic import PythonPrinter
-from symmoments.formulas import estimators, stable
+from symmoments.formulas import readers, stable
 from symmoments.formulas.definitions import BATCH, DELTA, A, W, X
 from symmoments.formulas.forms import derive
 from symmoments.formulas.program import (
     Assign,
     Call,
+    Claim,
     Record,
     Total,
     operations,
@@ -23,14 +24,21 @@ from symmoments.formulas.program import (
 from symmoments.formulas.states import Layout
 from symmoments.formulas.sums import first_sums
 from symmoments.proofs import induction
-from symmoments.proofs.catalogue import all_orders, theorems
+from symmoments.proofs.catalogue import all_orders, theorems, updates
 from symmoments.proofs.programs import prove, proved
 
 
 @pytest.mark.parametrize("order", range(2, 21))
 def test_every_program_is_proved(order):
-    found = {theorem.name: theorem.status for theorem in theorems(order)}
+    found = {theorem.name: theorem.status for theorem in updates(order)}
     assert {"stable merge", "stable shift", "paper push", "paper remove"} <= set(found)
+    assert set(found.values()) == {"proved"}
+
+
+def test_the_catalogue_has_the_statistics_of_its_order():
+    found = {theorem.name: theorem.status for theorem in theorems(5)}
+    assert {"paper pop", "std", "standardized_5", "cumulants", "kstat_5"} <= set(found)
+    assert "kstat_6" not in found
     assert set(found.values()) == {"proved"}
 
 
@@ -114,8 +122,8 @@ def mutated_programs():
         yield pytest.param(derive(5, form)["push"].callees[0], id=f"{form}-shift")
     yield pytest.param(stable.moments(Layout(4)), id="moments")
     yield pytest.param(stable.merge(Layout(2, 2)), id="two-index merge")
-    yield pytest.param(estimators.cumulants(6), id="cumulants")
-    yield pytest.param(list(estimators.least_squares())[-1], id="r squared")
+    yield pytest.param(readers.cumulants(6), id="cumulants")
+    yield pytest.param(readers.r_squared(), id="r squared")
 
 
 @pytest.mark.parametrize("program", list(mutated_programs()))
@@ -178,9 +186,9 @@ def test_a_divisor_in_a_loop_does_not_pass_for_a_constant():
     assert prove(scaled).failures == ("a divisor or a root depends on the data",)
 
 
-def test_a_definition_is_not_called_proved():
-    with pytest.raises(ValueError, match="definition"):
-        prove(estimators.correlation())
+def test_a_program_that_claims_nothing_does_not_reach_a_printer():
+    with pytest.raises(AssertionError, match="nothing is claimed of r"):
+        proved(replace(readers.correlation(), claim=Claim("Pearson's correlation.")))
 
 
 @pytest.mark.parametrize("form", ["stable", "paper"])

@@ -31,7 +31,9 @@ def spoiled(program):
             yield replace(program, steps=steps)
 
 
-@pytest.mark.parametrize("derive", [generalised.binomials, generalised.rungs, generalised.series])
+@pytest.mark.parametrize(
+    "derive", [generalised.power_coefficients, generalised.rungs, generalised.series]
+)
 def test_a_program_with_any_step_wrong_is_refuted(derive):
     assert {series.prove(program).status for program in spoiled(derive(4))} == {"refuted"}
     with pytest.raises(AssertionError, match="refuted"):
