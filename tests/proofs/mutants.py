@@ -22,14 +22,14 @@ import sympy
 from sympy.polys.rings import PolyElement
 
 from symmoments import formulas
-from symmoments.formulas import generalised, taylor
+from symmoments.formulas import compensated, generalised, paper, taylor
 from symmoments.formulas.definitions import X
 from symmoments.formulas.program import Call, Program, Total
 from symmoments.formulas.states import Layout
 from symmoments.proofs import programs, series
 
 ARGUMENTS = {
-    "layout": [Layout(5), Layout(2, 2)],
+    "layout": [Layout(3), Layout(2, 2)],
     "k": [4, 5],
     "order": [5],
     "variables": [2],
@@ -38,6 +38,7 @@ ARGUMENTS = {
     "highest": [2],
     "g": [sympy.exp(X) / X, sympy.Max(X, 2 * X) ** 3, 2**X + sympy.Min(X, -X)],
 }
+FURTHER = {paper.shift: [(Layout(6),)]}  # only a long Horner's rule is broken over lines
 MODULES = [
     import_module(found.name)
     for found in pkgutil.walk_packages(formulas.__path__, f"{formulas.__name__}.")
@@ -147,6 +148,7 @@ def derivations(module):
             makes = signature.return_annotation is Program and not transforms
             if makes and function.__module__ == module.__name__:
                 choices = product(*(ARGUMENTS[parameter.name] for parameter in required))
+                choices = [*choices, *FURTHER.get(function, [])]
                 first, *others = (Derivation(function, choice) for choice in choices)
                 yield name, [first, *filter(suits, others)]
 
@@ -209,7 +211,11 @@ def spoiled(value):
 def results(program):
     """The outputs to 40 digits, for fixed inputs. This shares nothing with the provers."""
     batch = [[number(f"{symbol}{i}") for symbol in program.batch] for i in range(3)]
-    return run(program, [number(str(i)) for i in range(len(program.symbols))], batch)
+    values = run(program, [number(str(i)) for i in range(len(program.symbols))], batch)
+    # A compensated result is the sum of two outputs, however it is split between them.
+    outputs = dict(zip(program.outputs, values, strict=True))
+    lows = {name: outputs.pop(compensated.low(name), 0) for name in program.outputs}
+    return [value + lows[name] for name, value in outputs.items()]
 
 
 def run(program, arguments, batch):
