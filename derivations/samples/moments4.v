@@ -156,6 +156,32 @@ Definition remove (batch : data) (state : summary) :=
   let '(s1, s2, s3, s4) := shift weight s1 s2 s3 s4 delta in
   Summary weight new_centre s1 s2 s3 s4.
 
+Definition pop (state : summary) (x w : R) :=
+  let (weight, centre, s1, s2, s3, s4) := state in
+  weight <- weight - w ;;
+  deviation <- x - centre ;;
+  term <- deviation * w ;;
+  s1 <- s1 - term ;;
+  term <- deviation * term ;;
+  s2 <- s2 - term ;;
+  term <- deviation * term ;;
+  s3 <- s3 - term ;;
+  term <- deviation * term ;;
+  s4 <- s4 - term ;;
+  new_centre <- centre + s1 / weight ;;
+  delta <- centre - new_centre ;;
+  let '(s1, s2, s3, s4) := shift weight s1 s2 s3 s4 delta in
+  Summary weight new_centre s1 s2 s3 s4.
+
+Definition decay (state : summary) (factor : R) :=
+  let (weight, centre, s1, s2, s3, s4) := state in
+  weight <- factor * weight ;;
+  s1 <- factor * s1 ;;
+  s2 <- factor * s2 ;;
+  s3 <- factor * s3 ;;
+  s4 <- factor * s4 ;;
+  Summary weight centre s1 s2 s3 s4.
+
 Definition from_moments (weight mean m2 m3 m4 : R) :=
   s1 <- 0 ;;
   s2 <- m2 * weight ;;
@@ -180,6 +206,14 @@ Proof. induction a as [|[x w] a IH]; cbn [app sum_of]; [|rewrite IH]; ring. Qed.
 
 Lemma reordered a b k c : Permutation a b -> sum_of k c a = sum_of k c b.
 Proof. induction 1 as [|[]|[] []|]; cbn [sum_of]; lra. Qed.
+
+Lemma without d rest batch : Permutation d (rest ++ batch) ->
+  forall k c, sum_of k c rest = sum_of k c d - sum_of k c batch.
+Proof. intros Same k c. rewrite (reordered _ _ k c Same), joined. ring. Qed.
+
+Lemma scaled d factor k c :
+  sum_of k c (map (fun '(x, w) => (x, factor * w)) d) = factor * sum_of k c d.
+Proof. induction d as [|[x w] d IH]; cbn [map sum_of]; [|rewrite IH]; ring. Qed.
 
 Lemma moved d c c' :
   sum_of 0 c' d = sum_of 0 c d /\
@@ -242,6 +276,7 @@ Proof.
   cbn [power_sums sum_of]. rewrite IH. cbv beta iota delta [assign]. entries; ring.
 Qed.
 
+(* Take a conjunction apart. *)
 Ltac facts H :=
   lazymatch type of H with
   | _ /\ _ => let rest := fresh in destruct H as [? rest]; facts rest
@@ -256,6 +291,7 @@ Ltac unpack :=
     facts H
   end.
 
+(* Express the sums about c in those about the old centres. *)
 Ltac move_to c :=
   repeat match goal with H : forall _ : R, _ /\ _ |- _ =>
     let sums := fresh in pose proof (H c) as sums; facts sums; revert H
@@ -270,30 +306,36 @@ Ltac known :=
   end.
 
 (* An identity in which the one divisor is the weight that Nonzero speaks of. *)
-Ltac identity Nonzero :=
-  revert Nonzero; unfold mean_of, weight_of; known; intro Nonzero;
+Ltac identity_after tidy Nonzero :=
+  revert Nonzero; unfold mean_of, weight_of; known; tidy; intro Nonzero;
   field; repeat split; contradict Nonzero; lra.
+Ltac identity := identity_after idtac.
 
+(* Write each point as m plus an offset, so that no power of a difference is multiplied out. *)
+Ltac measure_from m :=
+  repeat match goal with |- context [?c - m] =>
+    is_var c; replace c with (m + (c - m)) by ring; generalize (c - m); intro
+  end.
+
+(* Replace a program by the values that it returns. *)
 Ltac run :=
-  cbv beta iota delta [push update merge remove from_moments moments assign];
+  cbv beta iota delta [push update merge remove pop decay from_moments moments assign];
   repeat (first [rewrite shift_gives | rewrite first_sums_gives | rewrite power_sums_gives]; cbv
       beta iota).
 
 (* The new centre is the mean; and whatever it is, the sums are about it. *)
 Ltac changes Nonzero :=
+  let m := fresh "m" in
   run; move_to 0;
   lazymatch goal with |- describes_at_mean ?d (Summary _ ?centre _ _ _ _) =>
     replace centre with (mean_of d) by identity Nonzero;
     split; [reflexivity|]; cbv beta iota delta [describes];
-    pose proof (conj (balanced d Nonzero) I) as Balanced; revert Balanced;
-    generalize (mean_of d)
-  end;
-  let m := fresh "m" in
-  intros m Balanced; move_to m; repeat apply conj;
-  first [
-    lazymatch goal with |- _ = 0 => exact (proj1 Balanced) end |
-    known; repeat lazymatch goal with |- context [?c - m] => generalize (c - m); intro end;
-    identity Nonzero ].
+    set (m := mean_of d); move_to m; repeat apply conj;
+    lazymatch goal with
+    | |- _ = 0 => exact (balanced d Nonzero)
+    | _ => identity_after ltac:(measure_from m) Nonzero
+    end
+  end.
 
 (** * 4. The theorems *)
 
@@ -325,13 +367,23 @@ Theorem remove_is_right d state batch rest :
   describes d state -> Permutation d (rest ++ batch) -> weight_of rest <> 0 ->
   describes_at_mean rest (remove batch state).
 Proof.
-  intros ? Same Nonzero.
-  assert (forall k c, sum_of k c rest = sum_of k c d - sum_of k c batch)
-    by (intros; rewrite (reordered _ _ k c Same), joined; ring).
+  intros ? Same Nonzero. pose proof (without _ _ _ Same).
   destruct state as [? c]. pose proof (moved batch c). unpack. changes Nonzero.
 Qed.
 
-Theorem moments_are_right d state :
+Theorem pop_is_right d state x w rest :
+  describes d state -> Permutation d (rest ++ [(x, w)]) -> weight_of rest <> 0 ->
+  describes_at_mean rest (pop state x w).
+Proof.
+  intros ? Same Nonzero. pose proof (without _ _ _ Same) as Sums. cbn [sum_of] in Sums.
+  unpack. changes Nonzero.
+Qed.
+
+Theorem decay_is_right d state factor :
+  describes d state -> describes (map (fun '(x, w) => (x, factor * w)) d) (decay state factor).
+Proof. intro. unpack. run. repeat apply conj; rewrite scaled; known; ring. Qed.
+
+Theorem moments_is_right d state :
   describes d state -> weight_of d <> 0 ->
   moments state = (weight_of d, mean_of d, moment_of 2 d, moment_of 3 d, moment_of 4 d).
 Proof.
@@ -353,5 +405,5 @@ Qed.
 
 Definition everything :=
   (empty_is_right, push_is_right, update_is_right, merge_is_right, remove_is_right,
-    moments_are_right, from_moments_is_right).
+    pop_is_right, decay_is_right, moments_is_right, from_moments_is_right).
 Print Assumptions everything.
