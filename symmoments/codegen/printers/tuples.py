@@ -12,109 +12,12 @@ from sympy import Expr, Symbol
 from symmoments.codegen.operations import statements as s
 from symmoments.codegen.operations.changes import BAD_FACTOR, BAD_WEIGHT
 from symmoments.codegen.operations.tidy import read
-from symmoments.codegen.printers import procedures, syntax
+from symmoments.codegen.printers import procedures
 from symmoments.codegen.printers.header import paragraph
+from symmoments.codegen.printers.python_syntax import CONSTANTS, FILE, IMPORTS
 from symmoments.codegen.printers.pythonic import PythonPrinter, docstring, indented
 from symmoments.codegen.printers.text import LINE, Style, occurs
 from symmoments.formulas.program import Assign, Program
-
-FILE = '''\
-$header
-
-$$imports
-
-ORDER = $order
-STATE_SIZE = $size
-$constants
-
-class Moments:
-    """A state that changes in place. Its methods are the functions below."""
-
-    def __init__(self, state=None):
-        self.state = empty() if state is None else tuple(state)
-
-    $members
-
-$jit
-def empty():
-    """The state of no data.
-
-    A state is the tuple ($fields).
-    No function changes a state. Each returns a new one.
-    """
-    return ($zeros)
-
-$public
-
-$methods
-
-$helpers
-
-$prelude
-
-$loops'''
-
-SYNTAX = syntax.WITHOUT_SEMICOLONS | {
-    "none": "None",
-    "true": "True",
-    "NaN": "math.nan",
-    "sqrt": "_sqrt($a)",
-    "Variance": "var(state, $a)",
-    "Both": "$a and $b",
-    "Either": "$a or $b",
-    "Negative": "_is_negative($a)",
-    "Given": "$a is not None",
-    "Length": "len($a)",
-    "Count": "len($a)",
-    "Inexact": "_inexact($a, $b)",
-    "first": "${array}_block[0]",
-    **dict.fromkeys(["variable", "constant", "assign"], "$target = $value"),
-    "combine": "",  # it would change a caller's array or object in place
-    "if": "if $condition:\n    $body",
-    "shown": "{$a}",
-    "refuse": 'raise ValueError(f"$message")',
-    "return many": "return ($value)",
-    "copy": "",
-    "heavier": """\
-if len(a) != STATE_SIZE or len(b) != STATE_SIZE:
-    raise ValueError("both states must be of this module's order and form")
-if a[0] < b[0]:
-    a, b = b, a""",
-    "each weight": "",
-    "series": "",
-    **dict.fromkeys(["batch block", "weights block"], "${a}_block"),
-    "sums": "$a = $function($batch, $centre)",
-    "example empty": "from $name import Moments\ns = Moments()",
-    "example reads": "v = s.$function($arguments)",
-}
-
-HELPERS = {
-    "_weight": """\
-def _weight(w, what="weight"):
-    w = _number(w)
-    if isinstance(w, complex) or getattr(w, "ndim", 0):
-        raise TypeError(f"a {what} must be one real number, not {w}")
-    if w != w or not 0 <= w < math.inf:
-        raise ValueError(f"a {what} must be finite and not negative, not {w}")
-    return w""",
-    "_inexact": '''\
-def _inexact(weight, left):
-    """Exact numbers are never taken for rounding."""
-    return 0 if isinstance(left, Rational) else float(weight)''',
-}
-
-CONSTANTS = {
-    "BLOCK": "BLOCK = $block  # values taken at a time",
-    "EMPTY_SHARE": "EMPTY_SHARE = 1e-10  # a removal that leaves a greater share leaves some data",
-}
-# Each line, and the names that it may give.
-IMPORTS = (
-    ("import math", ["math"]),
-    ("from decimal import ", ["Decimal"]),
-    ("from numbers import ", ["Rational", "Real"]),
-    ("\nimport numpy as np", ["np"]),
-    ("from numba import ", ["float64", "njit"]),
-)
 
 
 class TuplePrinter(procedures.ProcedurePrinter):
@@ -161,12 +64,8 @@ class TuplePrinter(procedures.ProcedurePrinter):
         parameters, start = ["state", *self.parameters(procedure.parameters)], self.taken(procedure)
         if procedure.kind == "helper":
             parameters = [*map(self.name, self._inputs(procedure)), *procedure.parameters]
-            body = [
-                *body,
-                f"return ({self.names(self._outputs(procedure))},)".replace(
-                    ",)", ")" if len(procedure.changed) > 1 else ",)"
-                ),
-            ]
+            outputs = self._outputs(procedure)
+            body = [*body, f"return ({self.names(outputs)}{',' * (len(outputs) == 1)})"]
         elif procedure.kind == "makes":
             parameters = self.module.results
         elif procedure.name == "merge":
@@ -200,10 +99,8 @@ class TuplePrinter(procedures.ProcedurePrinter):
         lines = []
         for name in procedure.parameters:
             if name in ("x", "y"):
-                lines += [
-                    f"{name} = _number({name})",
-                    *[self.say("series", a=name)] * (name == "x"),
-                ]
+                lines.append(f"{name} = _number({name})")
+                lines.append(self.say("series", a=name) if name == "x" else "")
             elif name == "m":
                 lines += [f"{m} = _number({m})" for m in self.module.results[1:]]
             elif s.KINDS.get(name) in ("batch", "weights"):
@@ -212,12 +109,11 @@ class TuplePrinter(procedures.ProcedurePrinter):
 
     def unpacked(self, holder: str, source: str) -> list[str]:
         """With `_` for each field that is not read."""
-        body, fields = self.current.body, [s.member(holder, f) for f in self.module.fields]
-        needed = {self.name(symbol) for symbol in read(body)}
-        everything = self.current.kind != "reads" or any(isinstance(a, s.Apply) for a in body)
-        names = [self.name(f) if everything or self.name(f) in needed else "_" for f in fields]
-        if everything and self.current.kind == "reads":
-            names[1] = names[1] if names[1] in needed else "_"
+        names = [self.field(holder, field) for field in self.module.fields]
+        if self.current.kind == "reads":
+            shifts = [each.helper for each in self.current.body if isinstance(each, s.Apply)]
+            needed = read(self.current.body).union(*map(self._inputs, shifts))
+            names = [name if name in map(self.name, needed) else "_" for name in names]
         return [self._targets(names, source)] if set(names) != {"_"} else []
 
     def loops(self, program: Program) -> list[str]:
@@ -242,10 +138,7 @@ class TuplePrinter(procedures.ProcedurePrinter):
                 return self._targets([self.name(there[f]) for f in self._outputs(helper)], call)
             case s.EachWeight():
                 drops = [*(self.say("drop", a=a) for a in values), self.say("drop weights")]
-                check = self.say("each weight", drops=drops)
-                return (
-                    check if "$drops" in self.SYNTAX["each weight"] else "\n".join([check, *drops])
-                )
+                return self.say("each weight", drops=drops)
             case s.Blocks(body):
                 cuts = [self.say("cut batch", a=a) for a in values]
                 cuts += [self.say("cut weights")] * (not self.module.unweighted)

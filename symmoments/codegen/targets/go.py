@@ -102,7 +102,8 @@ class GoPrinter(procedures.ProcedurePrinter):
         return f"return {'s, ' * (self.current.kind == 'makes')}{error}"
 
     def say(self, key: str, **words: object) -> str:
-        code = {k: spaced(str(words[k])) for k in ("value", "arguments", "condition") if k in words}
+        keys = {"value", "arguments", "condition"}.intersection(words)
+        code = {k: spaced(str(words[k]), in_call=k == "arguments") for k in keys}
         return super().say(key, **words | code)
 
     def field(self, holder: str, name: str) -> str:

@@ -2,7 +2,7 @@
 
 from symmoments.codegen.module import Module
 from symmoments.codegen.operations import statements as s
-from symmoments.codegen.printers import tuples
+from symmoments.codegen.printers import python_syntax, tuples
 from symmoments.codegen.printers.pythonic import NumbaPrinter
 from symmoments.codegen.targets import numpy
 
@@ -13,7 +13,7 @@ NOTE = (
     "each function but update, remove and from_moments. Each is compiled at its first call."
 )
 
-SYNTAX = tuples.SYNTAX | {
+SYNTAX = python_syntax.SYNTAX | {
     **{key: numpy.SYNTAX[key] for key in ("each weight", "drop", "drop weights", "cut weights")},
     "1": "1.0",
     "0": "0.0",

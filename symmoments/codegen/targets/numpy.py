@@ -4,7 +4,7 @@ from sympy import Symbol
 
 from symmoments.codegen.module import Module
 from symmoments.codegen.operations import statements as s
-from symmoments.codegen.printers import tuples
+from symmoments.codegen.printers import python_syntax, tuples
 from symmoments.codegen.printers.pythonic import NumpyPrinter
 from symmoments.codegen.targets import python
 from symmoments.formulas.program import Assign
@@ -16,7 +16,7 @@ NOTE = (
     "is a series of its own. " + python.NOTE
 )
 
-SYNTAX = tuples.SYNTAX | {
+SYNTAX = python_syntax.SYNTAX | {
     "take batch": "$a = np.atleast_1d($a)",
     "take weights": "ws = None if ws is None else _weights(ws)",
     "each weight": "if len(ws) and min(_weight(ws.min()), _weight(ws.max())) == 0:\n    $drops",
@@ -26,10 +26,10 @@ SYNTAX = tuples.SYNTAX | {
     "cut weights": "ws_block = None if ws is None else ws[start : start + BLOCK]",
     "first": "${array}_block[..., 0]",
     "series": "_check_series(state, $a)",
-    "heavier": tuples.SYNTAX["heavier"] + "\nif b[0] != 0:\n    _check_series(a, b[1])",
+    "heavier": python_syntax.SYNTAX["heavier"] + "\nif b[0] != 0:\n    _check_series(a, b[1])",
 }
 
-HELPERS = tuples.HELPERS | {
+HELPERS = python_syntax.HELPERS | {
     "_number": '''\
 def _number(x):
     """A copy in double precision. Exact numbers, such as fractions, stay as they are."""

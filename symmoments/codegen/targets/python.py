@@ -4,24 +4,24 @@ import keyword
 
 from symmoments.codegen.module import Module
 from symmoments.codegen.operations import statements as s
-from symmoments.codegen.printers import tuples
+from symmoments.codegen.printers import python_syntax, tuples
 from symmoments.codegen.printers.pythonic import indented
 
 RESERVED = " ".join(keyword.kwlist)
 
 NOTE = "With fractions for the values and the weights, every result but a root is exact."
 
-SYNTAX = tuples.SYNTAX | {
+SYNTAX = python_syntax.SYNTAX | {
     "take batch": "$a = [_number(x) for x in $a]",
     "take weights": "ws = None if ws is None else list(ws)",
-    "each weight": "ws = [_weight(w) for w in ws]",
+    "each weight": "ws = [_weight(w) for w in ws]\n$drops",
     "drop": "$a = [x for x, w in zip($a, ws, strict=True) if w != 0]",
     "cut batch": "${a}_block = $a[start : start + BLOCK]",
     "cut weights": "ws_block = [1] * len(xs_block) if ws is None else ws[start : start + BLOCK]",
     "drop weights": "ws = [w for w in ws if w != 0]",
 }
 
-HELPERS = tuples.HELPERS | {
+HELPERS = python_syntax.HELPERS | {
     "_number": '''\
 def _number(x):
     """A NumPy scalar becomes a Python number, so that float32 and integers do not overflow."""

@@ -131,15 +131,8 @@ def source(module: Module) -> str:
 
 def _summary(module: Module, inputs: list[str]) -> dict[str, object]:
     layout, program = module.layout, checked(power_sums, module.layout, unit=module.unweighted)
-    axes = list(
-        zip(
-            layout.point,
-            layout.each("origin"),
-            layout.each("centre"),
-            layout.each("deviation"),
-            strict=True,
-        )
-    )
+    names = map(layout.each, ("origin", "centre", "deviation"))
+    axes = list(zip(layout.point, *names, strict=True))
     move = f"SUM(w * ({{}})) {GROUP} / NULLIF(SUM(w) {GROUP}, 0)"
     weight, *sums = (f"SUM({text})" for text in _outputs(program, layout.each("deviation")))
     rules = "A row with a null is dropped."

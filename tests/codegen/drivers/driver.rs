@@ -7,7 +7,7 @@ fn state(numbers: &[$real]) -> Moments {
     unsafe { std::mem::transmute::<[$real; $size], Moments>(numbers.try_into().unwrap()) }
 }
 
-#[allow(unused_variables, unused_mut)]
+#[allow(unused_variables, unused_mut, unused_assignments)]
 fn main() {
     let mut lines = std::io::stdin().lines().map(Result::unwrap);
     while let (Some(head), Some(body)) = (lines.next(), lines.next()) {
