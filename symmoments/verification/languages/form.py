@@ -6,18 +6,19 @@ Everything is an expression: a `Node` of one of these kinds, with these parts.
     name     text                       assign   target, value
     member   owner, text                update   operator, target, value, is postfix
     index    owner, position            matches  pattern, value
-    address  target                     block    steps...   (a scope; worth its last step)
-    deref    pointer                    steps    steps...   (the same, with no scope)
-    unary    operator, operand          if       test, yes, no or None
-    binary   operator, left, right      loop     test, body, step
-    and, or  left, right                each     pattern, type, items, body
-    cast     type, value                switch   value, ((labels or None, body), ...)
-    call     callee, arguments, types   return   value or None
-    new      type, arguments            break, continue
-    record   type, ((name, value), ...) fail     message
-    array    items...                   unknown  the construct that is not followed
-    closure  function
+    address  target                     match    value, ((pattern, guard, body), ...)
+    deref    pointer                    block    steps...   (a scope; worth its last step)
+    unary    operator, operand          steps    steps...   (the same, with no scope)
+    binary   operator, left, right      if       test, yes, no or None
+    and, or  left, right                loop     test, body, step
+    cast     type, value                each     pattern, type, items, body
+    call     callee, arguments, types   switch   value, ((labels or None, body), ...)
+    new      type, arguments            return   value or None
+    record   type, ((name, value), ...) break, continue
+    array    items...                   fail     message
+    closure  function                   unknown  the construct that is not followed
 
+A few more serve one or two languages, and are described at their rules in `machine`.
 A pattern is a `name`, a `test` of a value, or an `array`, `record`, `variant`, `deref` or
 `default` of patterns.
 An `unknown` does no harm until it is run, so only what the operations reach must be understood.

@@ -56,26 +56,27 @@ def reviewed(
     wanted = max_count or min([USUAL_MAX_COUNT, *limits])
     operations, counts = [], [*limits]
     for operation in verdict.operations:
-        method = (
-            operation.name
-            if operation.name in integers
-            else operation.name.split("(")[0].split("[")[0]
-        )
-        overflow = _first(operation, integers.get(method, set()), weights)
+        overflow = _first(operation, _of(operation, integers), weights)
         counts += [overflow.total - 1] if overflow else []
         if operation.status == "proved" and sums and operation.op != "empty":
-            operation = _undecided(
-                operation,
-                f"{sums[0]} may overflow at any count; give --role {sums[0]}=ignore",
-                None,
-            )
+            reason = f"{sums[0]} may overflow at any count; give --role {sums[0]}=ignore"
+            operation = _undecided(operation, reason, None)
         elif operation.status == "proved" and overflow and overflow.total <= wanted:
             operation = _judged(operation, overflow, wanted, retry)
         operations.append(operation)
     largest, notes = min(counts, default=None), list(verdict.notes)
     if largest is not None:
-        notes.append(f"No integer overflows up to a count of {largest:,}.")
+        partly = any(operation.status == "undecided" for operation in operations)
+        start = "In what was followed, no" if partly else "No"
+        notes.append(f"{start} integer overflows up to a count of {largest:,}.")
     return replace(verdict, operations=operations, notes=notes, max_count=largest)
+
+
+def _of(operation: Operation, integers: Mapping[str, set[Sighting]]) -> set[Sighting]:
+    """An operation's name is its method's, with any arguments or entry after it."""
+    name = operation.name
+    methods = (m for m in integers if name == m or name.startswith((f"{m}(", f"{m}[")))
+    return integers.get(max(methods, key=len, default=""), set())
 
 
 def _first(operation: Operation, sightings: set[Sighting], weights: list[str]) -> Overflow | None:
@@ -106,11 +107,8 @@ def _judged(operation: Operation, overflow: Overflow, wanted: int, retry: Retry)
             parts = (own + extra // 2, other + (extra + 1) // 2)
         else:
             parts = (own + extra, int(operation.op != "read"))
-        second = (
-            _spread(parts[1], 10)
-            if operation.op == "merge"
-            else [(Fraction(1), Fraction(parts[1]))]
-        )
+        one_value = [(Fraction(1), Fraction(parts[1]))]
+        second = _spread(parts[1], 10) if operation.op == "merge" else one_value
         refuted = retry(operation, _spread(parts[0], 0), second if parts[1] else [])
         if refuted is not None:
             note = f"The algebra is right, but {overflow.wording}."

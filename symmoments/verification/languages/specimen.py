@@ -30,7 +30,6 @@ from symmoments.verification.languages.machine.frames import Frame, Machine
 from symmoments.verification.languages.machine.reals import ExactReals, RoundedReals
 from symmoments.verification.languages.machine.values import (
     NOTHING,
-    UNSET,
     Array,
     Closure,
     Instance,
@@ -143,17 +142,14 @@ class SourceClass(Specimen):
 
     def assign(self, instance: Held, fields: Fields, varying: Collection[str] = ()) -> None:
         root = instance.slot.value
+        grows = self.unit.dialect.dynamic and isinstance(root, Instance)
         with self._running(instance.frame, instance.path, self.place):
             slots = flat.leaves(root)
             for name, item in fields.items():
-                if name not in slots:
-                    if not (
-                        self.unit.dialect.dynamic
-                        and isinstance(root, Instance)
-                        and name.isidentifier()
-                    ):
-                        raise Stuck(f"{name} is not a field of a new object")
+                if name not in slots and grows and name.isidentifier():
                     slots[name] = root.slots[name] = Slot(NOTHING)
+                elif name not in slots:
+                    raise Stuck(f"{name} is not a field of a new object")
                 flat.put(instance.frame, slots[name], item)
 
     def owns(self, result: Any) -> bool:
@@ -195,12 +191,8 @@ class SourceClass(Specimen):
         if isinstance(value, Instance) and value.struct is self._struct:
             return instance if value is instance.slot.value else replace(instance, slot=slot)
         if isinstance(value, Instance | Array):
-            parts = {
-                n.strip("[]"): s.value
-                for n, s in flat.leaves(value).items()
-                if s.value is not UNSET
-            }
-            found = {name: flat.exported(instance.path, part) for name, part in parts.items()}
+            parts = ((name.strip("[]"), part.value) for name, part in flat.leaves(value).items())
+            found = {name: flat.exported(instance.path, part) for name, part in parts}
             numbers = {name: number for name, number in found.items() if flat.is_number(number)}
             return numbers["0"] if list(numbers) == ["0"] else numbers
         number = flat.exported(instance.path, value)
@@ -231,10 +223,8 @@ def _mark_counts(held: Held, counts: Any) -> tuple[tuple[str, int], ...]:
 
 def _check_apart(*objects: Held) -> None:
     roots = {id(held.slot.value): held.slot.value for held in objects}.values()
-    slots = (
-        [slot for root in roots for slot in reachable(root) if not slot.shared]
-        if len(roots) > 1
-        else []
-    )
+    if len(roots) < 2:
+        return
+    slots = [slot for root in roots for slot in reachable(root) if not slot.shared]
     if len(slots) > len(set(slots)):
         raise Stuck("two objects come to share their state, so a change to one changes both")

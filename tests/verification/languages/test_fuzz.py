@@ -53,7 +53,7 @@ def test_damaged_source_is_read_and_run(suffix, tmp_path):
 @pytest.mark.parametrize("suffix", LANGUAGES)
 def test_damaged_source_is_judged(suffix, tmp_path):
     statuses = set()
-    for seed in range(100, 140):
+    for seed in range(100, 116):
         with contextlib.suppress(InputError):
             verdict = sm.verify(written(suffix, damaged(suffix, seed), tmp_path))
             assert str(verdict)

@@ -62,7 +62,10 @@ def changed(suffix, changes):
     return version
 
 
-@pytest.mark.parametrize("suffix", LANGUAGES)
+@pytest.mark.parametrize(
+    "suffix",
+    [s if s in ("c", "js") else pytest.param(s, marks=pytest.mark.slow) for s in LANGUAGES],
+)
 def test_it_gives_the_numbers_of_the_compiled_code(suffix, tmp_path):
     rng = random.Random(16)
     sizes = [

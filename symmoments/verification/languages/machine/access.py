@@ -130,11 +130,12 @@ def member(frame: Frame, holder: Slot, name: str) -> Slot:
         return Slot(owner.method(frame, name))
     elif isinstance(owner, Array) and name == "length":
         return Slot(library.length(frame, owner), shared=True)
-    elif isinstance(owner, Array) and name.isdigit():
-        return part(frame, owner, int(name))
+    elif isinstance(owner, Array) and (name.isdigit() or (name in _PAIR and dialect.copies)):
+        return part(frame, owner, int(_PAIR.get(name, name)))
     raise refusal(owner, f"the member {name} of")
 
 
+_PAIR = {"first": "0", "second": "1"}
 _OF_EVERY_OBJECT = ("constructor", "__proto__", "toString", "valueOf", "hasOwnProperty")
 
 

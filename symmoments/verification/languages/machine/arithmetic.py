@@ -9,9 +9,10 @@ import operator
 from fractions import Fraction
 from typing import Any
 
+from symmoments.verification.engine import values
 from symmoments.verification.engine.paths import Place
 from symmoments.verification.engine.unknown import Unknown
-from symmoments.verification.engine.values import constant
+from symmoments.verification.engine.values import Value, constant
 from symmoments.verification.languages.form import DOUBLE, INT, Dialect, Scalar
 from symmoments.verification.languages.machine.counts import (
     COUNTS,
@@ -171,6 +172,8 @@ class Arithmetic:
     def _truncated(self, value: Any, scalar: Scalar) -> Num:
         if isinstance(value, Unknown):
             return Num(value, scalar)
+        if scalar.bits >= 64 and scalar.signed and _is_a_count(value):
+            return Num(value, scalar)
         exact = isinstance(self.reals, ExactReals) and not isinstance(value, float)
         if exact and (value := constant(value)) is None:
             raise Stuck(f"a float is cut to the integer type {scalar.name}")
@@ -182,6 +185,14 @@ class Arithmetic:
     def real(self, number: Num) -> Num:
         """A number as the argument of a function of floats."""
         return self.convert(number, DOUBLE) if number.type.whole or not number.type.bits else number
+
+
+def _is_a_count(value: Any) -> bool:
+    """Whether a float is a count that was kept as one, and so fits a wide integer."""
+    if not isinstance(value, Value) or constant(value) is not None or not values.is_whole(value):
+        return False
+    terms = value._quotient.cancelled().top.items()
+    return all(sum(powers) <= 1 and abs(coefficient) < 16 for powers, coefficient in terms)
 
 
 def _counts(number: Num) -> Any:

@@ -74,6 +74,17 @@ def _if(frame: Frame, test: Node, yes: Node, no: Node | None) -> Any:
     return frame.locate(branch) if branch else NOTHING
 
 
+@rule("finally")
+def _finally(frame: Frame, body: Node, last: Node) -> None:
+    try:
+        frame.run(body)
+    except Jump as jump:
+        result = jump.slot and Slot(jump.slot.value)
+        frame.run(last)
+        raise Jump(jump.kind, result) from None
+    frame.run(last)
+
+
 @rule("switch")
 def _switch(frame: Frame, subject: Node, cases: Any) -> None:
     value = frame.run(subject)

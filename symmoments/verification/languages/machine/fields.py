@@ -16,6 +16,7 @@ from symmoments.verification.languages.machine.values import (
     Array,
     Aside,
     Closure,
+    Foreign,
     Instance,
     Num,
     Opaque,
@@ -31,9 +32,9 @@ def leaves(root: Any) -> dict[str, Slot]:
     """The slots that hold the state, by name."""
     found: dict[str, Slot] = {}
     for slot, path in reachable(root).items():
-        holds_more = isinstance(slot.value, Instance | Array | Pointer | Aside)
+        holds_more = isinstance(slot.value, Instance | Array | Pointer | Aside | Foreign)
         if not holds_more and not slot.shared and not path.endswith(".this"):
-            name = path.lstrip(".")
+            name = path.lstrip(".") + "()" * isinstance(slot.value, Closure)
             while name in found:
                 name += "'"
             found[name] = slot

@@ -46,7 +46,7 @@ _COPIES = ("clone", "to_owned", "copied", "cloned")
 
 def constant(frame: Frame, name: str) -> Any:
     """The value of a name that the files do not define, or else the name."""
-    if name in ("None", "Option.None"):
+    if name in ("None", "Option.None", "nullopt"):
         return Variant("None")
     if name in ("NULL", "undefined"):
         return None if name == "NULL" else NOTHING
@@ -70,6 +70,8 @@ def call(frame: Frame, name: str, arguments: list[Slot], types: tuple[Type, ...]
         return _of_javascript(frame, name, *values)
     if name in ("Number", "parseFloat") and len(values) == 1 and isinstance(values[0], Num):
         return values[0]
+    if name == "nan" and [*map(type, values)] == [str]:
+        return constant(frame, "NaN")
     if name in ("errors.New", "fmt.Errorf"):
         return Variant("Err")
     if name.endswith(("_cast", ".from", ".from_usize", ".from_u64", ".from_f64", ".cast")):
@@ -158,6 +160,19 @@ def _of_rust(frame: Frame, owner: Any, name: str, values: list[Any]) -> Any:
         return Variant(owner.name, tuple(storage.copied(frame, target(x)) for x in owner.items))
     if name == "clone":
         return containers.cloned(frame, owner)
+    if isinstance(owner, bool) and name in ("then", "then_some") and values:
+        if not owner:
+            return Variant("None")
+        return Variant("Some", (_applied(frame, values[0]) if name == "then" else values[0],))
+    if (
+        isinstance(owner, Num)
+        and name in ("saturating_sub", "checked_sub")
+        and not owner.type.signed
+    ):
+        fits = operators.binary(frame, ">=", owner, values[0])
+        difference = operators.binary(frame, "-", owner, values[0] if fits else owner)
+        option = Variant("Some", (difference,)) if fits else Variant("None")
+        return option if name == "checked_sub" else difference
     if isinstance(owner, Num):
         if name in ("unwrap", "expect"):
             return owner
@@ -182,6 +197,6 @@ def _of_rust(frame: Frame, owner: Any, name: str, values: list[Any]) -> Any:
     return NotImplemented
 
 
-def _applied(frame: Frame, function: Any, item: Any) -> Any:
-    result = calls.apply(frame, function, [Slot(item)])
+def _applied(frame: Frame, function: Any, *items: Any) -> Any:
+    result = calls.apply(frame, function, list(map(Slot, items)))
     return result.value if isinstance(result, Slot) else result

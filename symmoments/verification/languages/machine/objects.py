@@ -27,6 +27,8 @@ def _new(frame: Frame, declared: Type, arguments: tuple[Node, ...]) -> Any:
     meaning = storage.resolved(frame, declared)
     if isinstance(meaning, Struct) and frame.machine.unit.dialect.name != "Rust":
         return construct(frame, meaning, list(map(frame.locate, arguments)), zero=True)
+    if not arguments and not frame.machine.unit.dialect.copies:
+        return storage.foreign(frame, declared)
     if not arguments:
         return storage.blank(frame, declared, zero=True).value
     if isinstance(meaning, Type) and meaning.name not in ("bool", "*", "&", "auto"):

@@ -11,6 +11,7 @@ from symmoments.verification.languages.machine.values import (
     Array,
     Aside,
     Closure,
+    Foreign,
     Instance,
     Num,
     Opaque,
@@ -126,7 +127,7 @@ def binary(frame: Frame, symbol: str, left: Any, right: Any) -> Any:
         sides = map(target, (left, right)) if dialect.name == "Rust" else (left, right)
         return equal(frame, *sides) == (symbol == "==")
     opaque = [side for side in (left, right) if isinstance(side, Opaque)]
-    is_set = not any(side is UNSET for side in opaque)
+    is_set = not any(side is UNSET or isinstance(side, Foreign) for side in opaque)
     floats = any(isinstance(side, Num) and not side.type.whole for side in (left, right))
     if opaque and is_set and (symbol in ("+", "-", "*") or (symbol == "/" and floats)):
         return opaque[0]

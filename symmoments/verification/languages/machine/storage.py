@@ -20,6 +20,7 @@ from symmoments.verification.languages.machine.values import (
     UNSET,
     Array,
     Aside,
+    Foreign,
     Instance,
     Num,
     Opaque,
@@ -89,13 +90,13 @@ def blank(frame: Frame, declared: Type, zero: bool = False) -> Slot:
     elif meaning.name in ("*", "[]", "error", "bool", "Option"):
         value = {"bool": False, "Option": Variant("None")}.get(meaning.name) if zero else UNSET
     elif meaning != AUTO:
-        value = _undefined(frame, meaning) if dialect.copies else None
+        value = foreign(frame, meaning) if dialect.copies else None
     return Slot(value, _settled(meaning))
 
 
-def _undefined(frame: Frame, declared: Type) -> Opaque:
+def foreign(frame: Frame, declared: Type) -> Foreign:
     reason = f"the type {declared.name} is not in the files given"
-    return Opaque(reason, frame.machine.arithmetic.place)
+    return Foreign(reason, frame.machine.arithmetic.place)
 
 
 def length(frame: Frame, size: Node) -> int:
@@ -183,8 +184,10 @@ def _converted(frame: Frame, meaning: Scalar | Struct | Type, value: Any) -> Any
     if meaning.name in ("Option", "Result") and isinstance(value, Variant) and meaning.parts:
         wanted = meaning.parts[0] if value.name in ("Some", "Ok") else AUTO
         return Variant(value.name, tuple(converted(frame, wanted, item) for item in value.items))
+    if meaning.name == "optional" and meaning.parts and isinstance(value, Num):
+        return Variant("Some", (converted(frame, meaning.parts[0], value),))
     if isinstance(value, Num):
-        return NOTHING if meaning.name == "void" else _undefined(frame, meaning)
+        return NOTHING if meaning.name == "void" else Opaque(*foreign(frame, meaning))
     return copied(frame, value)
 
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from symmoments.verification.engine.paths import Place
 from symmoments.verification.languages.form import AUTO, Function, Scalar, Struct, Type
+from symmoments.verification.languages.liveness import carried
 
 if TYPE_CHECKING:
     from symmoments.verification.languages.machine.frames import Frame
@@ -45,6 +46,10 @@ class Opaque(NamedTuple):
 
     reason: str
     place: Place | None = None
+
+
+class Foreign(Opaque):
+    """An object of a type that the files do not define, such as a mutex. It holds no number."""
 
 
 class Outside(NamedTuple):
@@ -133,7 +138,8 @@ def children(value: Any) -> Iterator[tuple[str, Slot]]:
     elif isinstance(value, Closure):
         frame: Frame | None = value.frame
         while frame:
-            yield from ((f".{n}", slot) for n, slot in frame.slots.items() if n != "arguments")
+            names = carried(frame.function) if frame.function else frame.slots
+            yield from ((f".{name}", slot) for name, slot in frame.slots.items() if name in names)
             frame = frame.parent
 
 

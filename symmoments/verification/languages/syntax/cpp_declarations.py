@@ -46,6 +46,8 @@ class CppDeclarations(CLowering):
             return Type("[]", (self.type(given[0]), size))
         if name in ("vector", "span", "initializer_list") and given:
             return Type("[]", (self.type(given[0]), None))
+        if name == "optional" and given:
+            return Type("optional", (self.type(given[0]),))
         if name in ("pair", "tuple"):
             return Type("()", tuple(map(self.type, given)))
         if name.endswith("_lock") or name == "lock_guard":

@@ -147,6 +147,7 @@ class JavaLowering(Lowering):
             for item in inside(at(tree, "parameters"))
         ]
         returns = self.type(at(tree, "type")) if at(tree, "type") else AUTO
+        returns = AUTO if returns.name in ("Double", "Float") else returns  # A number, or null.
         name, body = text(at(tree, "name")), self.part(tree, "body")
         function = Function(name, parameters, body, self.place(tree), returns, struct.name)
         function.receiver = None if _is(tree, "static") else Variable("this")
@@ -233,6 +234,11 @@ class JavaLowering(Lowering):
 
     def on_assert_statement(self, tree: Tree) -> Node:
         return self.check(tree, self.first(tree))
+
+    def on_try_statement(self, tree: Tree) -> Node:
+        if inside(tree, "catch_clause"):
+            return self.unknown(tree)
+        return self.node(tree, "finally", self.part(tree, "body"), self.first(inside(tree)[-1]))
 
     def on_synchronized_statement(self, tree: Tree) -> Node:
         return self.lower(at(tree, "body"))
