@@ -21,6 +21,9 @@ class Axis(NamedTuple):
 
 Axes = tuple[Axis, ...]
 
+TIMES = (datetime.date, datetime.time, datetime.datetime, datetime.timedelta)
+STORABLE = {str, bytes, bool, int, float, Decimal, np.datetime64, np.timedelta64, *TIMES}
+
 
 def matched(
     arrays: list[Any], theirs: Axes, ours: Axes, observed: Collection[int] = ()
@@ -28,7 +31,7 @@ def matched(
     """Arrays whose axes are `theirs`, in the order of `ours`. An array may be None.
 
     Named dimensions go to their places, and those that are absent get a length of 1. Labels that
-    differ stay in their positions, with a warning unless they are the `observed` rows.
+    differ stay in their positions, with a warning unless they are rows: a first axis, `observed`.
     """
     names = [axis.name for axis in ours]
     if named := within(theirs, ours):
@@ -44,10 +47,11 @@ def matched(
                 f"The dimensions {shown(names)} and {shown([a.name for a in theirs])} do not go "
                 f"together: {shown(axis.name)} would pair with {shown(own.name)}. Rename them."
             )
-        rows = place in observed and (place == 0 or own.name is not None)
-        if not rows and None not in (own.name, axis.name) and own.name != axis.name:
+        renamed = None not in (own.name, axis.name) and own.name != axis.name
+        if renamed:
             _warn("dimensions", own.name, axis.name)
-        elif (order := _order(own.labels, axis.labels, not rows)) is not None:
+        rows = place == 0 and place in observed
+        if (order := _order(own.labels, axis.labels, not (rows or renamed))) is not None:
             arrays = [a if a is None else _taken(a, order, position) for a in arrays]
     if not named or places == list(range(len(ours))):
         return arrays
@@ -103,18 +107,32 @@ def plain_labels(labels: Any) -> tuple[Any, ...]:
 
 def plain(label: Any) -> Any:
     """A label as a value that a state file can hold. One of an unusual type becomes its text."""
-    label = label.item() if isinstance(label, np.number | np.bool_ | np.str_) else label
-    if type(label).__name__ in ("NoneType", "NAType", "NaTType"):
-        return None
+    label = plain_key(label)
     if isinstance(label, tuple):
         return tuple(map(plain, label))
-    if type(label) in (bool, int, float, Decimal, datetime.date, datetime.time):
-        return label if label == label else None
-    if isinstance(label, datetime.datetime) and not getattr(label, "nanosecond", 0):
-        return datetime.datetime.fromisoformat(label.isoformat())
-    if isinstance(label, datetime.timedelta) and not getattr(label, "nanoseconds", 0):
-        return datetime.timedelta(label.days, label.seconds, label.microseconds)
+    if label is None or type(label) in STORABLE:
+        return label
     return int(label) if isinstance(label, int) else str(label)
+
+
+def plain_key(key: Any) -> Any:
+    """A built-in value where one is equal, so that all libraries agree. None for a missing key."""
+    kind = type(key)
+    if kind is str or kind is int:
+        return key
+    if kind.__name__ in ("NAType", "NaTType"):
+        return None
+    if kind is tuple:
+        return tuple(map(plain_key, key))
+    if kind.__module__.startswith("pandas") and isinstance(key, datetime.date | datetime.timedelta):
+        if getattr(key, "tzinfo", None) is not None:
+            return key if key.nanosecond else key.to_pydatetime()  # type: ignore[union-attr]
+        key = key.to_numpy()  # type: ignore[union-attr]
+    if isinstance(key, np.datetime64 | np.timedelta64):
+        coarse = key.astype(f"{key.dtype.kind}8[us]") if type(key.item()) is int else key
+        return key if coarse != key and key == key else coarse.item()
+    key = key.item() if isinstance(key, np.generic) else key
+    return key if key == key else None
 
 
 def _taken(array: Any, order: Array, axis: int) -> Any:
@@ -167,7 +185,7 @@ def _warn(what: str, ours: Any, theirs: Any) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("symmoments."):
         frame, level = frame.f_back, level + 1
     warnings.warn(
-        f"The {what} differ, {shown(ours)} and {shown(theirs)}, so the series are paired by "
+        f"The {what} differ, {shown(ours)} and {shown(theirs)}, so they are paired by "
         "position. If that is meant, rename them, or pass to_numpy() of the data.",
         stacklevel=level,
     )

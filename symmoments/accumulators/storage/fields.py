@@ -1,6 +1,5 @@
 """A state as a tree of plain values, for pickles and saved files. The names are a format."""
 
-import datetime
 import math
 import operator
 from typing import Any
@@ -16,9 +15,9 @@ from symmoments.accumulators.state.ledger import DEGREES
 from symmoments.accumulators.state.rounding import SAMPLES
 from symmoments.accumulators.state.scalars import ScalarState, narrowed
 from symmoments.accumulators.storage.migrations import floats_of_version_1, series_of_version_1
+from symmoments.accumulators.storage.values import as_tuples
 
 MANY_ERRORS = 2**16  # of more simulated errors than this, only the first 16 bits of each are kept
-TIMES: dict[str, Any] = {name: getattr(datetime, name) for name in ("datetime", "date", "time")}
 
 
 def fields_of(state: AnyState) -> dict[str, Any]:
@@ -54,34 +53,17 @@ def state_from(basis: Basis, fields: dict[str, Any]) -> AnyState:
 
 
 def fields_of_axes(axes: Axes | None) -> dict[str, Any]:
-    return {} if axes is None else {"labels": _stored(tuple(map(tuple, axes)))}
+    return {} if axes is None else {"labels": [[name, labels] for name, labels in axes]}
 
 
 def axes_from(fields: dict[str, Any], shape: tuple[int, ...]) -> Axes | None:
     if "labels" not in fields:
         return None
-    axes = tuple(Axis(*axis) for axis in _restored(fields["labels"]))
+    axes = tuple(Axis(*axis) for axis in plain(as_tuples(fields["labels"])))
     for (_, labels), length in zip(axes, shape, strict=True):
         if labels is not None and (not isinstance(labels, tuple) or len(labels) != length):
             raise ValueError(f"the labels do not fit the shape {shape}")
     return axes or None
-
-
-def _stored(label: Any) -> Any:
-    if isinstance(label, tuple):
-        return list(map(_stored, label))
-    if isinstance(label, datetime.timedelta):
-        return {"timedelta": [label.days, label.seconds, label.microseconds]}
-    return {kind: label.isoformat()} if (kind := type(label).__name__) in TIMES else label
-
-
-def _restored(label: Any) -> Any:
-    if isinstance(label, list):
-        return tuple(map(_restored, label))
-    if not isinstance(label, dict):
-        return plain(label)
-    [(kind, value)] = label.items()
-    return datetime.timedelta(*value) if kind == "timedelta" else TIMES[kind].fromisoformat(value)
 
 
 def _checked(tree: Any) -> Any:

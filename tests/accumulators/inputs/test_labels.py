@@ -177,13 +177,17 @@ def test_series_on_several_dimensions(tmp_path):
 def test_dimensions_that_do_not_agree():
     with pytest.warns(UserWarning, match="'lon' and 'lat'"):
         sm.moments(GRID).update(GRID.T)
+    with pytest.warns(UserWarning, match="'lat' and 'latitude'"):
+        sm.moments(GRID, weights=xr.DataArray([1, 3], dims="latitude"))
+    with pytest.warns(UserWarning, match="labels differ"):
+        sm.moments(CUBE, weights=CUBE.lat.assign_coords(lat=[30, 20, 10]), axis="lat")
     with pytest.raises(InputError, match="'lat' would pair with 'lon'"):
         sm.moments(GRID, weights=GRID.rename(lat="depth", lon="lat"))
     with pytest.raises(InputError, match=r"among \['lat', 'lon'\], not 'time'"):
         sm.moments(GRID, axis="time")
 
 
-@pytest.mark.parametrize("labels", [[[None, ["h"]]], [], [[None, "hk"]], [[None, [{"x": 1}, 2]]]])
+@pytest.mark.parametrize("labels", [[[None, ["h"]]], [], [[None, "hk"]]])
 def test_saved_labels_must_fit(labels):
-    with pytest.raises((ValueError, KeyError)):
+    with pytest.raises(ValueError, match=r"fit|zip"):
         sm.Moments._from_fields(sm.moments(FRAME)._fields() | {"labels": labels})
