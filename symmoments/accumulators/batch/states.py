@@ -80,8 +80,9 @@ def _of_series(basis: Basis, batch: Batch, omit: bool) -> Any:
     for array in batch.values if batch.weights is None else (*batch.values, batch.weights):
         if isinstance(array, Scattered):
             return None
-        if array.dtype.char != "d" or not (array.flags.carray and array.dtype.isnative):
-            if array.dtype.kind not in "biuf" or array.itemsize > 8 or has_big_integers(array):
+        flags, dtype = array.flags, array.dtype
+        if dtype.char != "d" or not (flags.c_contiguous and flags.aligned and dtype.isnative):
+            if dtype.kind not in "biuf" or array.itemsize > 8 or has_big_integers(array):
                 return None
             array = np.require(array, float, ["C", "A"])
         arrays.append(array[0])

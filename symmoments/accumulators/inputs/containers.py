@@ -37,22 +37,22 @@ Opened = tuple[Any, Any, Axes | None]
 def opened(data: Any, name: str) -> Opened:
     if data.__class__ is list:
         return data, None, None
-    library = library_of(data.__class__)
-    if library == "pandas" and hasattr(data.__class__, "isna") and hasattr(data.__class__, "shape"):
-        return _from_pandas(data)
+    library = library_of(kind := data.__class__)
+    if library == "pandas" and hasattr(kind, "isna") and hasattr(kind, "shape"):
+        return _from_pandas_frame(data) if data.ndim == 2 else _from_pandas_column(data)
     if library == "polars" and hasattr(data, "to_arrow") and hasattr(data, "shape"):
         return _from_polars(data, name)
     if library == "pyarrow":
         return _from_arrow(data, name)
-    if library == "xarray" and hasattr(data.__class__, "dtype") and hasattr(data, "dims"):
+    if library == "xarray" and hasattr(kind, "dtype") and hasattr(data, "dims"):
         return *opened(data.data, name)[:2], dimensions(data)
-    if library == "dask" and hasattr(data.__class__, "shape"):
+    if library == "dask" and hasattr(kind, "shape"):
         return opened(data.compute(), name)
     if library in ("scipy", "sparse") and hasattr(data, "nnz"):
         return scattered(data), None, None
-    if hasattr(data.__class__, "to_native"):  # of Narwhals
+    if hasattr(kind, "to_native"):  # of Narwhals
         return opened(data.to_native(), name)
-    if is_null(data.__class__):
+    if is_null(kind):
         return np.zeros(()), np.ones((), bool), None
     if library or (isinstance(data, str | bytes | Mapping) and not is_element(data)):
         raise not_a_number(data, name)
@@ -138,22 +138,25 @@ def _from_array(data: Any, name: str) -> Opened:
     return np.asarray(array), None, None
 
 
-def _from_pandas(data: Any) -> Opened:
-    rows = getattr(data, "index", None)
-    if data.ndim == 2:
-        dtypes, axes = set(data.dtypes.tolist()), (Axis(None, rows), Axis(None, data.columns))
-        if len(dtypes) < 2 and all(isinstance(t, np.dtype) and t.kind in "biufc" for t in dtypes):
-            return data.to_numpy(), None, axes
-        columns = list(data.items())
-        if len(dtypes) == 1 and (sparse := scattered_columns([c.array for _, c in columns])):
-            return *sparse, axes
-        return Frame(columns, rows), None, None
-    axis, dtype = None if rows is None else (Axis(None, rows),), data.dtype
-    if isinstance(dtype, np.dtype):  # here NaN is a value, and goes by nan_policy
-        return np.asarray(getattr(data, "values", data)), None, axis
+def _from_pandas_frame(data: Any) -> Opened:
+    dtypes, axes = set(data.dtypes.tolist()), (Axis(None, data.index), Axis(None, data.columns))
+    if len(dtypes) < 2 and all(isinstance(t, np.dtype) and t.kind in "biufc" for t in dtypes):
+        return data.to_numpy(), None, axes
+    columns = list(data.items())
+    if len(dtypes) == 1 and (sparse := scattered_columns([c.array for _, c in columns])):
+        return *sparse, axes
+    return Frame(columns, data.index), None, None
+
+
+def _from_pandas_column(data: Any) -> Opened:
+    """A series, an index or an array of pandas."""
+    rows, values = getattr(data, "index", None), getattr(data, "values", None)
+    axis = None if rows is None else (Axis(None, rows),)
+    if values.__class__ is np.ndarray:  # here NaN is a value, and goes by nan_policy
+        return values, None, axis
     if sparse := scattered_columns([getattr(data, "array", data)]):
         return sparse[0].reshape(len(data)), sparse[1] and sparse[1].reshape(len(data)), axis
-    gaps, dtype = np.asarray(data.isna()), getattr(dtype, "numpy_dtype", np.dtype(object))
+    gaps, dtype = np.asarray(data.isna()), getattr(data.dtype, "numpy_dtype", np.dtype(object))
     if dtype.kind in "biuf":
         return data.to_numpy(dtype=dtype, na_value=dtype.type(0)), gaps, axis
     return np.asarray(data.astype(object)), gaps, axis

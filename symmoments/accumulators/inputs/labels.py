@@ -40,13 +40,14 @@ def matched(
         places = list(range(len(ours)) if len(theirs) == len(ours) else observed)
         if len(places) != len(theirs):
             return arrays
-    for position, (axis, place) in enumerate(zip(theirs, places, strict=True)):
-        own = ours[place]
-        if axis.name is not None and axis.name in names and axis.name != own.name:
+    for axis, place in zip(theirs, places, strict=True):
+        if axis.name is not None and axis.name in names and axis.name != names[place]:
             raise InputError(
                 f"The dimensions {shown(names)} and {shown([a.name for a in theirs])} do not go "
-                f"together: {shown(axis.name)} would pair with {shown(own.name)}. Rename them."
+                f"together: {shown(axis.name)} would pair with {shown(names[place])}. Rename them."
             )
+    for position, (axis, place) in enumerate(zip(theirs, places, strict=True)):
+        own = ours[place]
         renamed = None not in (own.name, axis.name) and own.name != axis.name
         if renamed:
             _warn("dimensions", own.name, axis.name)
