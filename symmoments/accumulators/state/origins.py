@@ -9,7 +9,7 @@ import numpy as np
 
 from symmoments.accumulators.state.basis import Array
 from symmoments.accumulators.state.rounding import rounded_again
-from symmoments.accumulators.state.scales import log_weight, scaled
+from symmoments.accumulators.state.scales import MOMENT_ROOM, log_weight, scaled
 
 if TYPE_CHECKING:
     from symmoments.accumulators.state.arrays import ArrayState
@@ -33,14 +33,18 @@ def _centre(state: "ArrayState") -> Any:
 
 
 def _moved(state: "ArrayState", origin: Array) -> "ArrayState":
-    basis, gap, unit = state.basis, _origin_of(state) - origin, -state.exponents[1:]
+    basis, gap = state.basis, _origin_of(state) - origin
     if not np.any(gap != 0):
         return replace(state, origin=origin)
     wanted = np.where(state.low <= state.high, _centre(state) + gap, 0)
     centre = wanted.astype(float)
     # The new centre is rounded. Measured from it, the old one lies at the rounding error.
+    slip, scale = (wanted - fractions(centre)).astype(float), state.exponents.copy()
+    least = np.maximum(np.log2(abs(slip)), np.log2(abs(centre)) - 1000)  # of a unit that holds both
+    scale[1:] = np.where(least > scale[1:] + MOMENT_ROOM / basis.order, least, scale[1:])
+    state, unit = state.rescaled(scale), -scale[1:]
     table = state.table.copy()
-    table[basis.centre] = scaled((wanted - fractions(centre)).astype(float), unit)
+    table[basis.centre] = scaled(slip, unit)
     moved = np.array(basis.kernels.add(np.zeros_like(table), table))
     moved[basis.centre] = scaled(centre, unit)
     outwards = np.frompyfunc(_sum_towards, 3, 1)

@@ -23,6 +23,7 @@ from symmoments.accumulators.state.interface import (
     too_much,
 )
 from symmoments.accumulators.state.ledger import PAIRS
+from symmoments.accumulators.state.origins import fractions
 from symmoments.accumulators.state.tally import STRAY_WEIGHT
 from symmoments.errors import SymmomentsError
 
@@ -97,7 +98,7 @@ def from_floats(state: "ArrayState") -> RingState:
     """Floats that meet other numbers go on as floats of Python's. They must have no scale."""
     basis, tables = state.basis, state.table.astype(object)
     if state.origin is not None:
-        tables[basis.centre] += state.origin
+        tables[basis.centre] = fractions(tables[basis.centre]) + state.origin
     series = [
         Series(tidied(table), None if math.isnan(pairs) else weight_of(pairs)) if table[0] else None
         for table, pairs in zip(
