@@ -150,13 +150,13 @@ def _from_pandas_frame(data: Any) -> Opened:
 
 def _from_pandas_column(data: Any) -> Opened:
     """A series, an index or an array of pandas."""
-    rows, values = getattr(data, "index", None), getattr(data, "values", None)
+    rows, dtype = getattr(data, "index", None), data.dtype
     axis = None if rows is None else (Axis(None, rows),)
-    if values.__class__ is np.ndarray:  # here NaN is a value, and goes by nan_policy
-        return values, None, axis
+    if isinstance(dtype, np.dtype):  # here NaN is a value, and goes by nan_policy
+        return np.asarray(data) if rows is None else data.values, None, axis
     if sparse := scattered_columns([getattr(data, "array", data)]):
         return sparse[0].reshape(len(data)), sparse[1] and sparse[1].reshape(len(data)), axis
-    gaps, dtype = np.asarray(data.isna()), getattr(data.dtype, "numpy_dtype", np.dtype(object))
+    gaps, dtype = np.asarray(data.isna()), getattr(dtype, "numpy_dtype", np.dtype(object))
     if dtype.kind in "biuf":
         return data.to_numpy(dtype=dtype, na_value=dtype.type(0)), gaps, axis
     return np.asarray(data.astype(object)), gaps, axis
