@@ -43,9 +43,10 @@ def accumulate(accumulator: Mergeable, data: Any, weights: Any = None) -> Delaye
     """Return, lazily, a copy of `accumulator` with `data` added. Call `compute()` on the result.
 
     `data` is a Dask array, bare or in xarray, whose first axis runs over observations, or a Dask
-    series or frame; for `CoMoments`, a pair of them. `weights` is an array along that axis or of
-    the data's shape, a series for a series, or an elementwise function of the data. The tree is
-    fixed by the chunks, so every scheduler gives the same bits.
+    series or frame; for `CoMoments` a pair of them, and for `GroupedMoments` a pair `(x, by)`.
+    `weights` is an array along that axis or of the data's shape, a series for a series, or an
+    elementwise function of the data. The tree is fixed by the chunks, so every scheduler gives the
+    same bits.
     """
     inputs = list(data) if isinstance(data, tuple) else [data]
     arity, has_column = len(inputs), weights is not None and not callable(weights)
@@ -83,13 +84,15 @@ def _unlabelled(inputs: list[Any], arity: int) -> tuple[list[Any], Axes | None]:
 def _check(accumulator: Any, inputs: list[Any]) -> None:
     if not isinstance(accumulator, Mergeable):
         raise InputTypeError(
-            "accumulate needs an accumulator that merges: Moments, CoMoments or "
-            f"PiecewiseMoments, not {shown(accumulator)}."
+            "accumulate needs an accumulator that merges: Moments, CoMoments, GroupedMoments "
+            f"or PiecewiseMoments, not {shown(accumulator)}."
         )
     try:
         _state(accumulator, len(inputs), None, None, *([] for _ in inputs))
     except TypeError:
-        raise InputTypeError("CoMoments takes a pair (x, y), and the others one input.") from None
+        raise InputTypeError(
+            "CoMoments takes a pair (x, y), GroupedMoments (x, by), and the others one input."
+        ) from None
     for each in inputs:
         if not (isinstance(each, da.Array) or _is_series(each)):
             raise InputTypeError(

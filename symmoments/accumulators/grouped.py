@@ -116,6 +116,15 @@ class GroupedMoments(Statistics, Mergeable):
             twin._parts, twin._axes = (self._total(),), self._axes
         return twin
 
+    def _renamed(self, keys: list[Any]) -> Self:
+        """A copy with a group for each key in this list. Our own keys are places in it."""
+        total, new = self._total(), self._blank()
+        place(
+            state := blank(total.state.basis, (len(keys),)), np.array(total.keys, int), total.state
+        )
+        new._parts = (Groups(keys, state),)
+        return new
+
     def _current(self) -> ArrayState:
         return self._total().state
 

@@ -113,6 +113,15 @@ OPTIONS = (
     ),
 )
 
+by_option = click.option(
+    "--by",
+    "keys",
+    type=_typed,
+    multiple=True,
+    metavar="C",
+    help="Report each group of rows that share this column's text. May be repeated.",
+)
+
 
 def reading_options(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the options that describe DATA, as one argument `options`."""

@@ -7,8 +7,10 @@ from typing import Any
 import click
 import numpy as np
 
+from symmoments.accumulators.grouped import GroupedMoments
 from symmoments.accumulators.moments import Moments
 from symmoments.accumulators.table_summary import Summary
+from symmoments.cli.groups.report import GroupReport, columns_of
 from symmoments.cli.output import note, print_json, single_option, table_text
 from symmoments.errors import ConvergenceError
 
@@ -25,25 +27,47 @@ ddof_option = single_option(
 )
 
 
-def report(accumulator: Any, ddof: float) -> list[Entry]:
+def report(accumulator: Any, ddof: float) -> list[Entry] | GroupReport:
+    """What `print_report` takes."""
+    if isinstance(accumulator, GroupedMoments):
+        return GroupReport([*columns_of(accumulator, _statistics(accumulator, ddof), None, (), {})])
+    if not (isinstance(accumulator, Summary) and accumulator.by):
+        return _entries(accumulator, ddof)
+    columns = (
+        columns_of(
+            grouped, _statistics(grouped, ddof), name, accumulator.by, accumulator.skipped[name]
+        )
+        for name, grouped in accumulator.items()
+    )
+    return GroupReport([column for some in columns for column in some])
+
+
+def _entries(accumulator: Any, ddof: float) -> list[Entry]:
     """An entry of plain numbers for each column, or for each series of an array."""
     if isinstance(accumulator, Summary):
         return [
             entry | {"column": name + (entry["column"] or ""), "skipped": accumulator.skipped[name]}
             for name, moments in accumulator.items()
-            for entry in report(moments, ddof)
+            for entry in _entries(moments, ddof)
         ]
-    count = accumulator.count
-    statistics = {"count": count, "skipped": 0, "weight": accumulator.weight}
-    statistics |= READERS[type(accumulator).__name__](accumulator, ddof)
+    statistics = _statistics(accumulator, ddof)
+    count = statistics["count"]
     return [
         {"column": str(list(index)) if index else None} | _picked(statistics, index)
         for index in ([()] if type(count) is int else np.ndindex(np.shape(count)))
     ]
 
 
-def print_report(entries: list[Entry], as_json: bool) -> None:
+def _statistics(accumulator: Any, ddof: float) -> Entry:
+    sizes = {"count": accumulator.count, "skipped": 0, "weight": accumulator.weight}
+    return sizes | READERS[type(accumulator).__name__](accumulator, ddof)
+
+
+def print_report(entries: list[Entry] | GroupReport, as_json: bool) -> None:
     """Print the entries as JSON, or side by side with a statistic on each line."""
+    if isinstance(entries, GroupReport):
+        entries.print(as_json)
+        return
     if as_json:
         print_json(entries)
         return
@@ -90,6 +114,8 @@ def _of_fractional(f: Any, ddof: float) -> Entry:
 
 READERS: dict[str, Callable[[Any, float], Entry]] = {
     "Moments": _of_moments,
+    "GroupedMoments": _of_moments,
+    "Window": _of_moments,
     "CoMoments": _of_comoments,
     "FractionalMoment": _of_fractional,
     "PiecewiseMoments": lambda p, ddof: {"mean": p.mean()},

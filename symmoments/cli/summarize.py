@@ -1,19 +1,20 @@
 """`symmoments summarize`: the moments of a file's columns, added to a saved state if asked."""
 
-import math
 import os
 from collections import Counter, defaultdict
 from dataclasses import replace
 
 import click
+import numpy as np
 
 from symmoments.accumulators.moments import Moments
 from symmoments.accumulators.storage import load
 from symmoments.accumulators.storage.disk import writable_target
 from symmoments.accumulators.storage.document import serialized
 from symmoments.accumulators.table_summary import Summary
+from symmoments.cli.groups.reading import read_groups
 from symmoments.cli.output import json_option, single_option
-from symmoments.cli.reading import read_columns, reading_options
+from symmoments.cli.reading import by_option, read_columns, reading_options
 from symmoments.cli.repeats import Repeats
 from symmoments.cli.report import ddof_option, print_report, report
 from symmoments.cli.states import combined, locked_state, state_writer
@@ -29,6 +30,7 @@ DEFAULT_ORDER = 4
 @single_option(
     "--order", type=int, metavar="N", help="The highest moment. [default: the state's, or 4]"
 )
+@by_option
 @ddof_option
 @single_option(
     "--state", metavar="FILE", help="Add the data to this state file, and report the total."
@@ -53,6 +55,7 @@ def summarize(
     Examples:
       symmoments summarize sales.csv
       symmoments summarize counties.csv --column rate --weights population
+      symmoments summarize sales.csv --by region --by year
       symmoments summarize today.csv.gz --order 6 --state totals.json
       seq 100 | symmoments summarize - --json
     """
@@ -63,6 +66,9 @@ def summarize(
         writable_target(state)
         if (stored := _stored(state, order)) is not None:
             order, options = stored.order, replace(options, stored=tuple(stored))
+            if len(stored.by) != len(options.keys):
+                keys = f"is grouped by {shown(list(stored.by))}" if stored.by else "has no groups"
+                raise InputError(f"{state} {keys}. Give the same --by, or another --state.")
     total = _read_all(data, order or DEFAULT_ORDER, options)
     if state is None:
         print_report(report(total, ddof), as_json)
@@ -89,6 +95,8 @@ def _read_all(data: tuple[str, ...], order: int, options: Options) -> Summary:
 
 
 def _read(path: str, order: int, options: Options) -> Summary:
+    if options.keys:
+        return read_groups(path, order, options)
     columns: dict[tuple[int, str], Moments] = defaultdict(lambda: Moments(order))
     skipped: Counter[str] = Counter()
     weights = None
@@ -123,7 +131,7 @@ def _stored(state: str, order: int | None) -> Summary | None:
 
 def _check_finite(summary: Summary, state: str) -> None:
     for name, moments in summary.items():
-        if moments.count and not math.isfinite(moments.mean()):
+        if np.any((moments.count > 0) & ~np.isfinite(moments.mean())):
             raise InputError(
                 f"column {shown(name)} holds an infinity, which would leave {state} with no "
                 "moments for ever. Mend the data, or give --missing inf --missing -inf."

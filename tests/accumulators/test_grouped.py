@@ -4,6 +4,8 @@ import pickle
 import tracemalloc
 from fractions import Fraction
 
+import dask.array as da
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,6 +14,7 @@ from hypothesis import strategies as st
 
 import symmoments as sm
 from symmoments.accumulators import grouped
+from symmoments.distributed import accumulate
 from tests.accumulators.hard_series import (
     assert_reads_as,
     awkward_data,
@@ -145,3 +148,22 @@ def test_a_high_order_that_loses_its_digits_warns():
     g = sm.GroupedMoments(64).update([1.0] * 99 + [-1.0], [0] * 100).update([-1.0] * 98, [0] * 98)
     with pytest.warns(sm.PrecisionWarning):
         g.moment(64)
+
+
+def test_groups_on_dask():
+    random = np.random.default_rng(0)
+    table = pd.DataFrame({"x": random.normal(size=400), "w": random.uniform(size=400)})
+    table["n"], table["k"] = random.integers(0, 30, 400), random.choice(["a", "b", None], 400)
+    frame, x, n = dd.from_pandas(table, 10), table.x.to_numpy(), table.n.to_numpy()
+    cases = [
+        ((frame.x, frame.k), frame.w, (table.x, table.k, table.w)),
+        ((frame[["x", "w"]], frame[["k", "n"]]), None, (table[["x", "w"]], table[["k", "n"]])),
+        ((da.from_array(x, 40), da.from_array(n, 70)), np.abs, (x, n, abs(x))),
+    ]
+    for data, weights, whole in cases:
+        found = accumulate(sm.GroupedMoments(), data, weights).compute(scheduler="threads")
+        expected = sm.GroupedMoments().update(*whole)
+        assert (found.keys, found.labels) == (expected.keys, expected.labels)
+        np.testing.assert_allclose(found.var(), expected.var(), 1e-12)
+    with pytest.raises(sm.SymmomentsError, match=r"GroupedMoments \(x, by\)"):
+        accumulate(sm.GroupedMoments(), frame.x)

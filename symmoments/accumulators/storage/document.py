@@ -6,6 +6,7 @@ import os
 from importlib import import_module
 from typing import Any
 
+from symmoments.accumulators.inputs.limits import TooLargeError
 from symmoments.accumulators.storage.disk import FilePath, checked_path, write_atomically
 from symmoments.accumulators.storage.values import decoded, encoded
 from symmoments.errors import InputError, InputTypeError, shown
@@ -32,7 +33,8 @@ def save(accumulator: Any, path: FilePath) -> None:
 def load(path: FilePath) -> Any:
     """Read a state file, and return the accumulator that was saved in it.
 
-    A file from `symmoments summarize --state` gives a mapping from column names to `Moments`.
+    A file from `symmoments summarize --state` gives a mapping from column names to `Moments`,
+    or with `--by` to `GroupedMoments`.
     """
     name = checked_path(path)
     document = _document(name)
@@ -48,6 +50,8 @@ def load(path: FilePath) -> Any:
     home = import_module(f"symmoments.accumulators.{KINDS[kind]}")
     try:
         return getattr(home, kind)._from_fields(decoded(state))
+    except TooLargeError as error:
+        raise InputError(f"{name} is refused. {error}") from None
     except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError) as error:
         raise _damaged(name, f"it is not the state of a {kind}") from error
     except RecursionError:

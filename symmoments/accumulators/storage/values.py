@@ -12,6 +12,7 @@ from uuid import UUID
 import numpy as np
 from numpy.typing import NDArray
 
+from symmoments.accumulators.inputs.limits import MOST_STORED_DIGITS, checked_size
 from symmoments.errors import InputTypeError
 
 DTYPES = ("bool", "uint16", "int64", "uint64", "float64", "complex128", "object")
@@ -131,7 +132,9 @@ DECODERS: dict[str, Callable[[Any], Any]] = {
     "$int": lambda text: int(text, 16),
     "$float": float,
     "$complex": lambda parts: complex(*parts),
-    "$fraction": lambda parts: Fraction(*parts),
+    "$fraction": lambda parts: Fraction(
+        *(checked_size(n, "The state", MOST_STORED_DIGITS) for n in parts)
+    ),
     "$long": np.longdouble,
     "$decimal": Decimal,
     "$date": date.fromisoformat,
