@@ -16,8 +16,7 @@ if TYPE_CHECKING:
     from symmoments.accumulators.storage import load
     from symmoments.accumulators.window import Window
     from symmoments.codegen.generate import generate
-    from symmoments.oracle.validation import validate
-    from symmoments.verification import verify
+    from symmoments.verification import validate, verify
 
 __version__ = "0.1.0"
 
@@ -53,7 +52,7 @@ _HOMES = {
     "load": "accumulators.storage",
     "moments": "accumulators.moments",
     "rolling": "accumulators.rolling",
-    "validate": "oracle.validation",
+    "validate": "verification",
     "verify": "verification",
 }
 

@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
@@ -13,24 +14,48 @@ from numpy.typing import NDArray
 from symmoments.oracle.reference import Reference, reference
 
 SHORT, LONG = 1_000, 200_000
+# The group of a case is that of the first of these that its name matches.
+GROUPS = {
+    "float32": "float32",
+    "large counts": "count",
+    "extreme scales": r"scale|offset 1e1\d",
+    "awkward shapes": "outlier|symmetric|constant",
+    "ordinary offsets": "",
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """A named array, with its true moments."""
+    """A named array, with its true moments.
+
+    With `merges`, its halves are merged into each other that many times, in turn.
+    """
 
     name: str
     values: NDArray[Any]
+    merges: int = 0
 
     @cached_property
     def truth(self) -> Reference:
-        return reference(self.values.tolist(), 4)
+        a, b = (1, 0), (0, 1)  # How often each half is in each state.
+        for _ in range(self.merges):
+            a, b = b, (a[0] + b[0], a[1] + b[1])
+        repeats = [count for count in b for _ in range(len(self.values) // 2)]
+        return reference(self.values.tolist(), 4, repeats if self.merges else None)
+
+    @property
+    def group(self) -> str:
+        return group_of(self.name)
 
     @property
     def condition(self) -> float:
         """Root mean square over standard deviation: the condition number of the variance."""
         variance = self.truth.moment(2)
         return float(mpmath.sqrt(1 + self.truth.mean**2 / variance)) if variance else math.inf
+
+
+def group_of(name: str) -> str:
+    return next(group for group, pattern in GROUPS.items() if re.search(pattern, name))
 
 
 @cache
@@ -60,6 +85,16 @@ def suite() -> tuple[Case, ...]:
         "float32 and long": long.astype(np.float32),
     }
     return tuple(Case(name, values) for name, values in arrays.items())
+
+
+@cache
+def multiplied() -> tuple[Case, ...]:
+    """Counts of about 1e6, 1e9 and 1e12. The data is sorted, so that the halves differ."""
+    return tuple(
+        Case(f"count {count}{place}", np.sort(_skewed(SHORT)) + offset, merges)
+        for place, offset in (("", 0), (" at 1e8", 1e8))
+        for count, merges in (("1e6", 16), ("1e9", 31), ("1e12", 45))
+    )
 
 
 def _skewed(size: int) -> NDArray[np.float64]:

@@ -26,7 +26,7 @@ class Convention:
                 population = truth.moment(2)
             else:
                 population = truth.standardized(3 if self.statistic == "skew" else 4)
-            return self.formula(mpmath.mpf(truth.count), population) - self.excess
+            return self.formula(truth.weight, population) - self.excess
 
 
 _KURTOSES: dict[str, Callable[[Real, Real], Real]] = {

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Iterable
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -13,10 +14,18 @@ from symmoments.errors import InputError, InputTypeError, shown
 Real: TypeAlias = Any  # mpmath has no annotations.
 
 GUARD_BITS = 128
+MAX_EXPONENT = 10_000  # In powers of ten. The exact ratio of 1e999999999 would never be found.
 
 
 def ratio(value: Any) -> tuple[int, int]:
     """The exact numerator and denominator of a finite real number."""
+    power = value.adjusted() if isinstance(value, Decimal) else 0
+    power = sum(value._mpf_[2:]) * 3 // 10 if hasattr(value, "_mpf_") else power
+    if abs(power) > MAX_EXPONENT and value:
+        raise InputError(
+            f"The oracle needs an exponent within ±{MAX_EXPONENT:,}, not {shown(value)}. "
+            "Scale the data."
+        )
     try:
         if hasattr(value, "as_integer_ratio"):
             top, bottom = value.as_integer_ratio()

@@ -2,19 +2,23 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from symmoments.errors import InputError, InputTypeError, checked_choice, printable, shown
-from symmoments.oracle.cases import Case, probe, suite
+from symmoments.oracle.cases import GROUPS, Case, group_of, probe, suite
 from symmoments.oracle.conventions import CONVENTIONS, STATISTICS, Convention
 from symmoments.oracle.digits import MAX_DIGITS, correct_digits
 
 # On the probe, no two conventions agree to this many digits, and even float32 code keeps more.
 RECOGNISED_DIGITS = 3.5
+
+
+class ProblemError(Exception):
+    """Says why there is no number, in words that follow "it"."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class Score:
     value: float
     truth: float
     problem: str | None
+    operation: str | None = None  # Of a class: push, update, merge or remove.
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,14 @@ class Report:
     def worst(self) -> float:
         """The fewest correct digits in any case."""
         return min(case.digits for case in self.cases)
+
+    @property
+    def summary(self) -> dict[str, float]:
+        """The fewest digits in each group of cases, the ordinary offsets first."""
+        groups = {
+            g: [c.digits for c in self.cases if group_of(c.name) == g] for g in reversed(GROUPS)
+        }
+        return {group: min(digits) for group, digits in groups.items() if digits}
 
     def __repr__(self) -> str:
         return (
@@ -62,24 +75,26 @@ def validate(
         raise InputTypeError(f"validate needs a function of an array, not {shown(function)}.")
     if statistic is not None:
         checked_choice("statistic", statistic, STATISTICS)
-    cases = _chosen([without] if isinstance(without, str) else list(without))
-    convention, known = _recognise(function, statistic)
-    scores = tuple(_score(function, case, convention) for case in cases)
+    cases = chosen(suite(), without)
+    convention, known = recognise(function, statistic)
+    scores = tuple(score(function, case, convention) for case in cases)
     return Report(convention.statistic, convention.name if known else None, scores)
 
 
-def _chosen(without: list[str]) -> list[Case]:
+def chosen(every: Sequence[Case], without: Iterable[str]) -> list[Case]:
+    """The cases whose names hold none of the words."""
+    without = [without] if isinstance(without, str) else list(without)
     for word in without:
-        if not isinstance(word, str) or not any(word in case.name for case in suite()):
-            names = ", ".join(case.name for case in suite())
+        if not isinstance(word, str) or not any(word in case.name for case in every):
+            names = ", ".join(case.name for case in every)
             raise InputError(f"No case has {shown(word)} in its name. The cases are: {names}.")
-    cases = [case for case in suite() if not any(word in case.name for word in without)]
+    cases = [case for case in every if not any(word in case.name for word in without)]
     if not cases:
         raise InputError(f"Leaving out {shown(without)} leaves no case. Leave out fewer.")
     return cases
 
 
-def _recognise(function: Callable[[Any], Any], statistic: str | None) -> tuple[Convention, bool]:
+def recognise(function: Callable[[Any], Any], statistic: str | None) -> tuple[Convention, bool]:
     """The convention to judge by, and whether the function follows it."""
     value, problem = _call(function, probe())
     for convention in CONVENTIONS:
@@ -94,7 +109,7 @@ def _recognise(function: Callable[[Any], Any], statistic: str | None) -> tuple[C
     return next(c for c in CONVENTIONS if c.statistic == statistic), False
 
 
-def _score(function: Callable[[Any], Any], case: Case, convention: Convention) -> Score:
+def score(function: Callable[[Any], Any], case: Case, convention: Convention) -> Score:
     value, problem = _call(function, case)
     truth = convention.value(case.truth)
     is_spread = convention.statistic in ("var", "std")
@@ -120,6 +135,8 @@ def _call(function: Callable[[Any], Any], case: Case) -> tuple[float, str | None
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         try:
             result = function(case.values.copy())
+        except ProblemError as error:
+            return math.nan, printable(str(error))
         except (Exception, SystemExit) as error:
             return math.nan, printable(f"raised {type(error).__name__}: {error}"[:200])
         try:

@@ -7,6 +7,7 @@ import pytest
 
 from symmoments.proofs import catalogue, series
 from symmoments.proofs.theorem import Theorem
+from tests.verification.styles import WELFORD
 
 SOURCE = """
 import math
@@ -98,3 +99,26 @@ def test_a_refuted_theorem_fails_the_command(cli, monkeypatch):
         f"{'':9}1 + 1 = 3.",
         f"{'':9}Does not hold: s2",
     ]
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "text"),
+    [
+        (["--arg", "start=0"], 0, "Fields: n (weight), mean (mean), m2 (S2)"),
+        (["--arg", "start=0.5"], 1, "Refuted: Stats is wrong in __init__."),
+        (["--arg", "start=0", "--role", "m2=M2", "--json"], 1, '"m2": "M2"'),
+        ([], 3, "--arg NAME=LITERAL"),
+        (["--arg", "start"], 2, "needs a name and a value"),
+        (["--arg", "start=open('x')"], 2, "takes a literal"),
+        (["--arg", "start=0", "--with", "base.py"], 2, "no file 'base.py'"),
+        (["--op", "push", "--order", "2", "--push", "push"], 2, "only --counts and --strict"),
+    ],
+)
+def test_a_class_and_its_flags(cli, tmp_path, flags, status, text):
+    source = WELFORD.replace(
+        "(self):\n        self.n = 0", "(self, start):\n        self.n = start"
+    )
+    (tmp_path / "mine.py").write_text(source)
+    result = cli("verify", f"{tmp_path / 'mine.py'}:Stats", *flags)
+    assert result.exit_code == status
+    assert text in result.stdout + result.stderr

@@ -7,11 +7,11 @@ import numpy as np
 
 from symmoments.cli.output import note
 from symmoments.errors import InputError, shown
-from symmoments.tables.options import Part
+from symmoments.tables.options import Stretch
 
 
 class Check(Protocol):
-    def update(self, part: Part) -> None: ...
+    def update(self, part: Stretch) -> None: ...
 
 
 C = TypeVar("C", bound=Check)
@@ -23,12 +23,16 @@ class Column(NamedTuple, Generic[C]):
     check: C
 
 
-def check_columns(parts: Iterable[Part], new_check: Callable[[], C]) -> list[Column[C]]:
+def check_columns(parts: Iterable[Stretch], new_check: Callable[[], C]) -> list[Column[C]]:
     """The columns that have a point of positive weight, in order, each with its finished check."""
     names: dict[int, str] = {}
     skipped: dict[int, int] = {}
     checks: dict[int, C] = {}
     for part in map(_usable, parts):
+        if part.withdrawn:
+            names.pop(part.position, None)
+            checks.pop(part.position, None)
+            continue
         names[part.position] = part.name
         skipped[part.position] = skipped.get(part.position, 0) + part.skipped
         if len(part.values):
@@ -42,19 +46,19 @@ def check_columns(parts: Iterable[Part], new_check: Callable[[], C]) -> list[Col
     return [Column(names[i], skipped[i], checks[i]) for i in sorted(checks)]
 
 
-def batches(part: Part, size: int) -> Iterator[tuple[Any, Any]]:
+def batches(part: Stretch, size: int) -> Iterator[tuple[Any, Any]]:
     """The values and weights of a part, as the methods get them."""
     for start in range(0, len(part.values), size):
         rows = slice(start, start + size)
         yield part.values[rows], None if part.weights is None else part.weights[rows]
 
 
-def as_lists(part: Part) -> tuple[list[Any], list[float] | None]:
+def as_lists(part: Stretch) -> tuple[list[Any], list[float] | None]:
     """The values and weights of a part, as the oracle gets them."""
     return part.values.tolist(), None if part.weights is None else part.weights.tolist()
 
 
-def _usable(part: Part) -> Part:
+def _usable(part: Stretch) -> Stretch:
     if part.weights is not None:
         kept = part.weights != 0
         part = part._replace(values=part.values[kept], weights=part.weights[kept])

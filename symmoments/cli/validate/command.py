@@ -1,12 +1,14 @@
 """`symmoments validate`: measures rounding and truncation against the oracle."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 from click.core import ParameterSource
 
 from symmoments.cli.output import FAILED, json_option, note
 from symmoments.cli.reading import reading_options
+from symmoments.cli.usercode import CLASS_OPTIONS, class_options
 from symmoments.cli.validate.bounds import metric, real_order, validate_bounds
 from symmoments.cli.validate.data import validate_data
 from symmoments.cli.validate.function import validate_function
@@ -19,7 +21,7 @@ from symmoments.tables.options import Options
 DEFAULT_ORDER, DEFAULT_METRIC_ORDER = 4, 16
 
 # The options that serve some uses of the command and not the others.
-FOR_FUNCTION = {"spec", "statistic", "without", "picture"}
+FOR_FUNCTION = {"spec", "statistic", "without", "picture", *CLASS_OPTIONS}
 FOR_REAL_ORDER = {"kind", "terms"}
 
 
@@ -55,7 +57,10 @@ FOR_REAL_ORDER = {"kind", "terms"}
     help="How many values each update takes.",
 )
 @click.option(
-    "--function", "spec", metavar="MODULE:NAME", help="Check this function, or FILE.py:NAME."
+    "--function",
+    "spec",
+    metavar="FILE:NAME",
+    help="Check this function or class. FILE may be a module.",
 )
 @click.option(
     "--statistic",
@@ -80,6 +85,7 @@ FOR_REAL_ORDER = {"kind", "terms"}
     metavar="D",
     help="Exit with status 1 if the function, or the stable form, keeps fewer.",
 )
+@class_options
 @json_option
 @reading_options
 def validate(
@@ -95,6 +101,7 @@ def validate(
     picture: Path | None,
     min_digits: float | None,
     as_json: bool,
+    described: dict[str, Any],
     options: Options,
 ) -> None:
     """Count correct digits against arbitrary precision.
@@ -103,8 +110,8 @@ def validate(
     the stable form, the paper's form and the textbook's power sums keep. With a non-integer
     --order, a --kind or a --metric, set each method's error bound beside its true error.
 
-    With --function, score a function of one NumPy array on a fixed suite of hard data. This
-    imports and runs your code, as a test runner does.
+    With --function, score a function of one NumPy array, or each operation of a class, on a fixed
+    suite of hard data. For Python this imports and runs your code, as a test runner does.
 
     \b
     Examples:
@@ -112,6 +119,7 @@ def validate(
       symmoments validate data.csv --column price --order 1.5 --kind lower
       symmoments validate data.csv --column price --metric "log(x)"
       symmoments validate --function scipy.stats:kurtosis --plot digits.png
+      symmoments validate --function river.stats:Var
       symmoments validate --function stats.py:variance --statistic var --min-digits 10
 
     Exit status: 1 for too few digits or a bound that misses, 2 for bad usage or input.
@@ -120,7 +128,8 @@ def validate(
         raise InputError(f"--min-digits must be from 0 to 16, not {min_digits:g}.")
     if data is None and spec is not None:
         _refuse(_given() - FOR_FUNCTION - {"min_digits", "as_json"}, "--function")
-        _require(validate_function(spec, statistic, without, picture, as_json), min_digits)
+        digits = validate_function(spec, statistic, without, described, picture, as_json)
+        _require(digits, min_digits)
         return
     if data is None or spec is not None:
         raise click.UsageError("Give either DATA or --function.")

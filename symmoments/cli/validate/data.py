@@ -15,7 +15,7 @@ from symmoments.oracle.digits import correct_digits
 from symmoments.oracle.numbers import GUARD_BITS, rounded
 from symmoments.oracle.streaming import ExactSums
 from symmoments.oracle.textbook import TextbookSums
-from symmoments.tables.options import Options, Part
+from symmoments.tables.options import Options, Stretch
 
 METHODS = ("stable", "paper", "textbook")
 
@@ -31,7 +31,7 @@ class Comparison:
         self._paper_state = self._paper.empty()
         self._textbook = TextbookSums(order)
 
-    def update(self, part: Part) -> None:
+    def update(self, part: Stretch) -> None:
         self.exact.update(*as_lists(part))
         for values, weights in batches(part, self._batch):
             self._stable.update(values, weights)

@@ -41,7 +41,7 @@ class Population:
     path: Path
     before: Truth
     own: Truth
-    after: Truth
+    after: Truth | None  # None if the batch is taken out.
     weighted: bool
 
     def __post_init__(self) -> None:

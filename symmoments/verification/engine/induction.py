@@ -13,6 +13,7 @@ from symmoments.verification.engine.invariant import Invariant, Leftover, Outcom
 from symmoments.verification.engine.paths import Doubt, Path, explore
 from symmoments.verification.engine.specimen import Failure
 from symmoments.verification.engine.statistics import Truth, distance
+from symmoments.verification.engine.survey import QUIET
 from symmoments.verification.engine.trials import Replay, Trial, trials
 from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.usage import Usage, attempt, exact_path, on, rough
@@ -130,7 +131,7 @@ class Induction:
     def _settle(self, trial: Trial, path: Path, result: Outcome | Failure | Doubt) -> None:
         record = self.findings[trial.usage]
         if isinstance(result, Outcome) and _is_spoilt(path, result) and trial.may_be_lost():
-            result = Failure("divides by zero, with no error", path.silent_divisions[0], "", True)
+            result = Failure(QUIET, path.silent_divisions[0], "", True)
         if isinstance(result, Outcome) and not result.wrong and not result.oddity:
             self._accept(trial, path, result)
         elif not path.is_open():

@@ -84,7 +84,7 @@ class Invariant:
         instance = self.specimen.new(path) if remnant and remnant.fresh else self.template(path)
         if self.cast.centre:
             truth = truth.centred(truth.mean + variable(path, f"offset_{side}"))
-        fields = {name: self.unknown(path, name) for name in self.cast.statistics}
+        fields: Fields = {name: self.unknown(path, name) for name in self.cast.statistics}
         fields |= self.roles(truth)
         for index, (name, value) in enumerate(self._open(remnant).items()):
             if isinstance(value, Leftover):
@@ -92,6 +92,9 @@ class Invariant:
                 value = variable(path, f"left{index}_{side}") if known else self.unknown(path, name)
             fields[name] = value
         self.put(path, instance, fields)
+        now = self.specimen.fields(instance)
+        for name in (n for n, x in fields.items() if not is_number(x) and now.get(n) != x):
+            path.give_up(f"the field {name} cannot be set as an operation leaves it")
         return instance
 
     def template(self, path: Path | None) -> Any:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
 
 from symmoments.verification.engine import names
 from symmoments.verification.engine.findings import Dossier, Findings
@@ -11,8 +10,15 @@ from symmoments.verification.engine.invariant import Invariant, Outcome
 from symmoments.verification.engine.paths import Doubt, Path
 from symmoments.verification.engine.readers import Readout, readouts
 from symmoments.verification.engine.roles import Audition
-from symmoments.verification.engine.specimen import Failure, Request, Specimen
-from symmoments.verification.engine.survey import FITS, Survey, is_own_fault, probes
+from symmoments.verification.engine.specimen import CallError, Failure, Request, Specimen
+from symmoments.verification.engine.survey import (
+    FITS,
+    QUIET,
+    Survey,
+    is_mismatch,
+    is_own_fault,
+    probes,
+)
 from symmoments.verification.engine.trials import Replay
 from symmoments.verification.engine.usage import Usage, attempt, rough
 from symmoments.verification.engine.witness import Points
@@ -25,7 +31,12 @@ _OPS = ("empty", "push", "update", "merge", "remove", "read")
 
 def judge(specimens: Sequence[Specimen], request: Request) -> ClassVerdict:
     """The verdict on a class. Each specimen is one view of it, such as one series of an array."""
-    return reduce(_joined, (_judged(Survey(specimen, request)) for specimen in specimens))
+    verdict = _judged(Survey(specimens[0], request))
+    for specimen in specimens[1:]:
+        if any(o.status == "refuted" and o.op != "empty" for o in verdict.operations):
+            return replace(verdict, notes=[*verdict.notes, "It was judged on one series only."])
+        verdict = _joined(verdict, _judged(Survey(specimen, request)))
+    return verdict
 
 
 def _joined(first: ClassVerdict, second: ClassVerdict) -> ClassVerdict:
@@ -68,7 +79,9 @@ def _unfed(survey: Survey) -> Dossier:
             for count in range(1, len(points) + 1):
 
                 def work(path: Path | None, usage: Usage = usage, count: int = count) -> None:
-                    usage.feed(specimen, path, specimen.new(path), probes(False)[0][:count])
+                    fed = usage.feed(specimen, path, specimen.new(path), probes(False)[0][:count])
+                    if survey.is_spoilt(path, fed):
+                        raise CallError(Failure(QUIET, None, "ZeroDivisionError"))
 
                 if isinstance(failure := attempt(work, None), Failure):
                     # What took some values and then fails was given the right kind of thing.
@@ -78,7 +91,11 @@ def _unfed(survey: Survey) -> Dossier:
                     break
     ranked = sorted(
         survey.obstacles,
-        key=lambda pair: (not survey.hint(pair[0].method), type(pair[1]) is Failure),
+        key=lambda pair: (
+            not survey.hint(pair[0].method),
+            type(pair[1]) is Failure,
+            is_mismatch(pair[1]),
+        ),
     )
     for usage, obstacle in ranked[:1]:
         if isinstance(obstacle, Doubt) or survey.hint(usage.method):
@@ -117,6 +134,7 @@ class _Judgement:
         if cast.weight and cast.order:
             self.usages += self._readers()
             self.usages.sort(key=lambda usage: (usage != self.feeder, _OPS.index(usage.op)))
+            specimen.reservation()  # The survey passed arguments of the wrong kinds too.
             self.induction.conduct()
         for usage, obstacle in self.survey.refusals:
             self.findings[usage].suspect(_untakeable(obstacle))
@@ -178,7 +196,9 @@ class _Judgement:
         if statistic is None:
             is_field = readout.values[0] in (rough(self.sample.get(n)) for n in self.cast.extras)
             is_open = readout.usage.entry is None or readout.usage.entry.isdigit()
-            if is_open and names.is_neutral(readout.usage.method) and not is_field:
+            stem = self.specimen.stem(readout.usage.method)
+            is_telling = names.is_neutral(stem) or names.family_in(stem) not in (None, "mean")
+            if is_open and is_telling and not is_field:
                 return Doubt("its result is no statistic that is known here", place)
             return None
         if statistic.order > self.invariant.order or (statistic.order and self.cast.unexplained):

@@ -63,7 +63,7 @@ class _Loop:
         path.muted = True
         yield from self._guess()
         path.muted = False
-        first = self._basis(data.before).plus(*data.point("_first"))
+        first = self._basis(data.before, self.joins).plus(*data.point("_first"))
         self._check(self.start, self._values(first))
         if self.roles and constant(first.weight) == 1 and path.either():
             yield from self._step({}, first)  # With one value, a sample variance may be anything.
@@ -73,7 +73,7 @@ class _Loop:
                 truth = self._any_data(portion)
                 free = {name: variable(path, f"h{i}") for i, name in enumerate(self.steps)}
                 yield from self._step(self._state(truth) | free, truth)
-        final = self._state(data.after if self.joins else data.own)
+        final = self._state(data.after if self.joins and data.after else data.own)
         for name, step in self.steps.items():
             each = data.generalised(step)
             final[name] = self.start[name] + data.total(each) - data.pick("_first")(each)
@@ -102,7 +102,7 @@ class _Loop:
         if odd := [name for name in changed if not is_number(start[name])]:
             self._refuse(odd[0])
         fits = {joins: self._fits(states[-1], changed, joins) for joins in (True, False)}
-        self.joins = len(fits[True]) >= len(fits[False])
+        self.joins = bool(data.after) and len(fits[True]) >= len(fits[False])
         self.roles = fits[self.joins]
         self.write({n: x for n, x in start.items() if n in changed or _is_symbolic(x)})
         yield self.batch.item(data.pick("_next"))
@@ -123,17 +123,21 @@ class _Loop:
         self.write({name: start[name] for name in changed})
 
     def _fits(self, state: Fields, names: list[str], joins: bool) -> dict[str, Statistic]:
-        data, before = self.data, self.data.before
-        truth = Truth(self._sampled(before.mean), tuple(map(self._sampled, before.sums)))
-        truth = truth if joins else Truth(0 * truth.mean, tuple(0 * s for s in truth.sums))
-        truth = truth.plus(*map(self._sampled, data.point("_first")))
+        data, before = self.data, self._basis(self.data.before, joins)
+
+        def at_point(number: Any) -> float | None:
+            return rough(self._sampled(number))
+
+        truth = Truth(at_point(before.mean), tuple(map(at_point, before.sums)))
+        truth = truth.plus(*map(at_point, data.point("_first")))
         for u, w in _TRIAL_STEPS:
-            truth = truth.plus(self._sampled(data.own.mean) + u, w if data.weighted else 1)
+            truth = truth.plus(at_point(data.own.mean + u), w if data.weighted else 1)
+        values = {name: rough(state[name]) for name in names}
         found: dict[str, Statistic] = {}
         for statistic in catalogue(len(truth.sums) - 1).values():
-            right = rough(statistic.value(truth))
+            right = statistic.value(truth)
             for name in names:
-                if distance(rough(state[name]), right) < 1e-9:
+                if not isinstance(right, complex) and distance(values[name], right) < 1e-9:
                     found.setdefault(name, statistic)
         return found
 
@@ -168,8 +172,8 @@ class _Loop:
             sums.append({"none": zero, "pair": d**k + (-d) ** k, "any": free}[portion.spread])
         return Truth(variable(path, "mean_c"), tuple(sums))
 
-    def _basis(self, before: Truth) -> Truth:
-        return before if self.joins else Truth(0 * before.mean, tuple(0 * s for s in before.sums))
+    def _basis(self, before: Truth, joins: bool) -> Truth:
+        return before if joins else Truth(0 * before.mean, tuple(0 * s for s in before.sums))
 
     def _values(self, truth: Truth) -> Fields:
         values = {name: statistic.value(truth) for name, statistic in self.roles.items()}

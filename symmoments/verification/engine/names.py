@@ -51,7 +51,7 @@ def operation_of(name: str) -> str | None:
 
 def is_plain(name: str) -> bool:
     """Whether a name is that of a usual operation and no more, so that it must be one."""
-    return name in ("push", "update", "merge", "combine", "remove", "revert")
+    return name.lower() in ("push", "update", "merge", "combine", "remove", "revert")
 
 
 def family_of(name: str) -> str | None:
@@ -60,6 +60,7 @@ def family_of(name: str) -> str | None:
     if "[" in name:  # An index says nothing, and a key speaks for itself.
         own = [word for word in words(name.rpartition("[")[2]) if not word.isdigit()]
     core = "".join(word for word in own if word not in _QUALIFIERS.split())
+    core = core.removeprefix("get")
     if match := re.fullmatch(r"(?:m|s|mom|moment)([2-9])", core):
         return match[1]
     if core == "standarddeviation":

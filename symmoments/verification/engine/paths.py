@@ -66,6 +66,7 @@ class Path:
     locate: Callable[[], Place | None] = here
     silent_divisions: list[Place | None] = field(default_factory=list)  # By zero, with no error.
     guess: Doubt | None = None  # Why a test of an unknown number went one way for no reason.
+    guesses: int = 0  # How many such tests there were.
     generic: tuple[int, ...] = ()  # The variables that stand for every element of a batch at once.
     muted: bool = False  # Whether questions get any answer, which is then forgotten.
     open_loop: Doubt | None = None  # What to say if the call returns now.

@@ -66,8 +66,8 @@ def readouts(survey: Survey, invariant: Invariant, as_fed: bool = False) -> Iter
         for key in dict.fromkeys(keys or [None] * is_blocked):
             found = replace(usage, entry=key)
             values = [result.get(key) if isinstance(result, dict) else None for result in results]
-            family = names.family_of(usage.method if key is None else key)
-            if key is None and names.is_neutral(usage.method):
+            family = names.family_of(specimen.stem(usage.method) if key is None else key)
+            if key is None and names.is_neutral(specimen.stem(usage.method)):
                 family = names.family_in(specimen.name)
             yield Readout(found, values, truths, family)
 

@@ -4,10 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from symmoments.errors import MAX_ORDER, InputError, shown
 from symmoments.verification.engine import names
+from symmoments.verification.engine.identity import is_lost
 from symmoments.verification.engine.paths import Path
 from symmoments.verification.engine.specimen import Fields
 from symmoments.verification.engine.statistics import (
@@ -18,7 +20,7 @@ from symmoments.verification.engine.statistics import (
     distance,
 )
 from symmoments.verification.engine.survey import FITS, Survey, probes
-from symmoments.verification.engine.usage import is_number, on, plain, rough
+from symmoments.verification.engine.usage import Usage, is_number, on, plain, rough
 from symmoments.verification.engine.witness import Points
 
 _PICKS: dict[str, Callable[[list[Fraction]], Fraction]] = {"minimum": min, "maximum": max}
@@ -77,6 +79,7 @@ class Audition:
         self.states = [self._state(points) for points in self.data]
         large = ([(x * scale, w) for x, w in self.data[0]] for scale in (2**20, 2**21))
         self._large = [self._state(points) for points in large]
+        self._squares = self._state([(x * x, w) for x, w in self.data[0]])
         self.truths = [Truth.of(points, SOUGHT_ORDER) for points in self.data]
         every = dict.fromkeys(name for state in self.states for name in state)
         self._obey(survey.request.roles, list(every))
@@ -118,14 +121,14 @@ class Audition:
 
     def _sort(self, fields: list[str]) -> None:
         cast, left = self.cast, []
-        states = [state for state in self.states if state]
+        states, fresh = [state for state in self.states if state], self._state([])
         for name in fields:
             values = [state.get(name, ...) for state in states]
-            if all(value is values[0] or value == values[0] for value in values):
+            if is_lost(values[0]) and not is_lost(fresh.get(name)):
+                cast.dismiss(name)
+            elif all(value is values[0] or value == values[0] for value in values):
                 cast.fixed[name] = values[0]
-                if _is_moment(names.family_of(name)) and is_number(values[0]):
-                    cast.unexplained.append(name)
-            elif not all(map(is_number, values)):
+            elif not all(map(is_number, values[:2])):
                 cast.dismiss(name)
             elif not self._fit(name):
                 left.append(name)
@@ -133,8 +136,11 @@ class Audition:
             if not cast.centre and self._is_centre(name, left):
                 self._centre_on(name)
         left = [name for name in left if name != cast.centre and not self._fit(name)]
-        for name in sorted(left, key=lambda name: not names.family_of(name)):
+        # A field that is named as a moment, or that accumulates, has the first claim on a role.
+        for name in sorted(left, key=lambda n: (not names.family_of(n), not self._is_read(n))):
             self._guess(name)
+        for name in [name for name, value in cast.fixed.items() if is_number(value)]:
+            self._guess_stuck(name)
 
     def _fit(self, name: str) -> bool:
         best = min(catalogue().values(), key=lambda statistic: self.error(name, statistic))
@@ -155,7 +161,7 @@ class Audition:
 
     def _holds(self, name: str, pick: Callable[[list[Fraction]], Fraction]) -> bool:
         pairs = zip(self.states, self.data, strict=True)
-        return all(s[name] == pick([x for x, _ in points]) for s, points in pairs if s)
+        return all(s.get(name) == pick([x for x, _ in points]) for s, points in pairs if s)
 
     def _about(self, name: str) -> list[Truth]:
         pairs = zip(self.truths, self.states, strict=True)
@@ -183,19 +189,52 @@ class Audition:
         degree = math.log2(large / small)
         return round(degree) if abs(degree - round(degree)) < 0.1 else None
 
+    def _is_shown(self, name: str) -> bool:
+        """Whether the result of a call with no data depends on the field."""
+        survey, specimen = self.survey, self.survey.specimen
+
+        def result(usage: Usage, value: int, path: Path | None) -> str:
+            instance = survey.fed(path, self.data[0])
+            specimen.assign(instance, {name: on(path, value)})
+            found = specimen.call(instance, usage.method, [x for _, x in usage.options])
+            parts = found.values() if isinstance(found, dict) else [found]
+            return repr([rough(part) for part in parts])
+
+        return any(
+            len({survey.run(partial(result, usage, value)) for value in (1009, 2003)}) > 1
+            for usage in survey.readings()
+            if "state" not in names.words(usage.method)
+        )
+
     def _guess(self, name: str) -> None:
         """A field that fits nothing is an extra only if it is plainly no moment."""
-        cast, family, degree = self.cast, names.family_of(name), self._degree(name)
-        same_in_scale = self._large[0].get(name) == self.states[0].get(name)
-        if same_in_scale and cast.weight and not _is_moment(family):
+        cast, family = self.cast, names.family_of(name)
+        is_counter = self._squares.get(name) == self.states[0].get(name)
+        if is_counter and cast.weight and not _is_moment(family):
             cast.extras[name] = "tally"
-        elif not family and not self._is_read(name):
+        elif not family and self._holds(name, lambda xs: xs[-1]):
             cast.extras[name] = "scratch"
-        elif options := self._options(family, degree):
-            cast.misfits[name] = sorted(options, key=lambda option: self.error(name, option))
-            cast.statistics[name] = cast.misfits[name][0]
+        elif options := self._options(family, self._degree(name)):
+            self._miscast(name, options)
+        elif not family and not self._is_read(name) and not self._is_shown(name):
+            cast.extras[name] = "scratch"
         else:
             cast.dismiss(name)
+
+    def _guess_stuck(self, name: str) -> None:
+        """A field that is named as a statistic, and never changes, may be wrong or a cache."""
+        cast, family = self.cast, names.family_of(name)
+        options = self._options(family, None) if family else []
+        orders = {statistic.order for statistic in cast.statistics.values()}
+        if options and options[0].order not in orders and cast.fixed[name] == 0:
+            del cast.fixed[name]
+            self._miscast(name, options)
+        elif _is_moment(family):
+            cast.unexplained.append(name)
+
+    def _miscast(self, name: str, options: list[Statistic]) -> None:
+        self.cast.misfits[name] = sorted(options, key=lambda option: self.error(name, option))
+        self.cast.statistics[name] = self.cast.misfits[name][0]
 
     def _options(self, family: str | None, degree: int | None) -> list[Statistic]:
         every = [s for s in catalogue().values() if self.cast.centre or not s.is_centred]

@@ -131,10 +131,18 @@ class Specimen(ABC):
     def owns(self, result: Any) -> bool:
         """Whether the result of a call is an object of this class."""
 
+    def stem(self, method: str) -> str:
+        """A method's name without the prefix that its language makes it carry."""
+        return method
+
     def review(self, verdict: ClassVerdict, retry: Retry) -> ClassVerdict:
         """Add what only the language knows, such as the count at which an integer overflows."""
         return verdict
 
+    def release(self) -> None:
+        """From now on it runs only on floats, for many calls, and need not be watched."""
+        return
+
     def reservation(self) -> Doubt | None:
-        """A doubt that arises from all the calls together. It is asked for last."""
+        """A doubt that arises from all the calls together, since this was last asked."""
         return None

@@ -64,7 +64,10 @@ class Statistic:
             return truth.weight
         if not truth.weight > self.least or (self.is_centred and truth.centre is None):
             return None
-        return None if self.degree == 0 and not truth.sums[2] else self.formula(truth)
+        try:
+            return None if self.degree == 0 and not truth.sums[2] else self.formula(truth)
+        except ZeroDivisionError:  # Only on a path that no data takes, with n > 3 and n == 2.
+            return None
 
     @property
     def is_centred(self) -> bool:

@@ -8,8 +8,10 @@ from typing import Any, TypeVar
 
 from symmoments.errors import InputError, shown
 from symmoments.verification.engine import names
+from symmoments.verification.engine.identity import is_lost
 from symmoments.verification.engine.paths import Doubt, Path
 from symmoments.verification.engine.specimen import (
+    CallError,
     Failure,
     Fields,
     Kind,
@@ -32,6 +34,7 @@ from symmoments.verification.engine.witness import Points
 T = TypeVar("T")
 
 FITS = 2e-4  # No two statistics are this close on the probes, and a small epsilon still fits.
+QUIET = "divides by zero, with no error"
 _VALUES = ((13, 10, 24, 41, 11, 17, 12, 19, 14), (-5, 7, -9, -2, -30, 1), (4, 9))
 _WEIGHTS = (2, 1, 3, 1, 2, 2, 1, 1, 3)
 _ADDS: dict[Kind, Op] = {"number": "push", "batch": "update", "state": "merge"}
@@ -82,8 +85,8 @@ class Survey:
             for signature in self.specimen.signatures()
             if self.exact
             or self.hint(signature.name)
-            or names.family_of(signature.name)
-            or names.is_neutral(signature.name)
+            or names.family_of(self.specimen.stem(signature.name))
+            or names.is_neutral(self.specimen.stem(signature.name))
         ]
         self.signatures.sort(key=lambda s: (s.name not in self.named, not self.hint(s.name)))
         scored = [(score, usage) for usage in self._feeders() if (score := self._score(usage))]
@@ -91,7 +94,7 @@ class Survey:
             self.feeder = self._anew[max(scored, key=lambda pair: pair[0])[1]]
 
     def hint(self, method: str) -> str | None:
-        return self.named.get(method) or names.operation_of(method)
+        return self.named.get(method) or names.operation_of(self.specimen.stem(method))
 
     def run(self, work: Callable[[Path | None], T]) -> T | Failure | Doubt | None:
         return attempt(work, exact_path() if self.exact else None)
@@ -105,6 +108,11 @@ class Survey:
         fields = self.specimen.fields(instance)
         return {name: _rough(x) if is_number(x) else x for name, x in fields.items()}
 
+    def is_spoilt(self, path: Path | None, instance: Any) -> bool:
+        """Whether data has put NaN or infinity in a field."""
+        fresh, fields = (self.specimen.fields(x) for x in (self.specimen.new(path), instance))
+        return any(is_lost(x) and not is_lost(fresh.get(name)) for name, x in fields.items())
+
     def operations(self, weight: str | None) -> list[Usage]:
         """The calls that change the state, each known by what it does to the field `weight`."""
         found: list[Usage] = []
@@ -114,6 +122,10 @@ class Survey:
             usages = [usage for usage in effects.values() if isinstance(usage, Usage)]
             if self.named.get(signature.name):
                 usages = [usage for usage in usages if usage.op == hint]
+            # A method that is declared to take data, and cannot be followed, is not passed over.
+            is_typed = any(p.kind in ("state", "batch") for p in signature.parameters[:1])
+            if is_typed and any(isinstance(effect, Doubt) for effect in effects.values()):
+                hint = hint or "merge"
             if hint and not usages and (form := self._meant(hint, effects)):
                 usages, self.unsure = [form], self.unsure + 1
             for usage in usages:
@@ -169,6 +181,8 @@ class Survey:
             anew = self.specimen.owns(result) and repr(self.numbers(instance)) == repr(before)
             found = replace(usage, anew=anew)
             fed = found.feed(self.specimen, path, self.specimen.new(path), points)
+            if path and path.silent_divisions and self.is_spoilt(path, fed):
+                raise CallError(Failure(QUIET, path.silent_divisions[0], "ZeroDivisionError"))
             return found, before, self.numbers(fed)
 
         outcome = self.run(work)
@@ -181,7 +195,10 @@ class Survey:
         truth = Truth.of(points, SOUGHT_ORDER)
         values = {name: statistic.value(truth) for name, statistic in catalogue().items()}
         fits = {name for name in values for x in changed if distance(x, values[name]) < FITS}
-        if not changed or not (self.hint(usage.method) or ("weight" in fits and len(fits) > 1)):
+        gains = (x - before[n] for n, x in after.items() if type(before.get(n)) is type(x) is float)
+        fits |= {"weight" for gain in gains if distance(gain, truth.weight) < FITS}
+        counts = "weight" in fits and len(changed) > 1
+        if not changed or not (self.hint(usage.method) or counts):
             return None
         self._anew[usage] = found
         return "weight" in fits, len(fits), usage.weighted == ("weight" in fits)
@@ -232,7 +249,9 @@ class Survey:
         form = max(forms, key=rank)
         if not rank(form) and form.method not in self.named:
             # A plain name for an operation is not passed over, as `update_from_moments` is.
-            if names.is_plain(form.method) and isinstance(failure := effects[form], Failure):
+            if names.is_plain(self.specimen.stem(form.method)):
+                if not isinstance(failure := effects[form], Failure):
+                    return replace(form, op="remove" if hint == "remove" else form.op)
                 self.refusals.append((form, failure))
             return None
         return replace(self._anew.get(form, form), op="remove" if hint == "remove" else form.op)
@@ -240,7 +259,17 @@ class Survey:
 
 def is_own_fault(failure: Failure) -> bool:
     """Whether an error cannot be due to an argument of the wrong kind."""
-    return failure.kind in ("ZeroDivisionError", "NameError", "UnboundLocalError")
+    return failure.kind in (
+        "ZeroDivisionError",
+        "NameError",
+        "UnboundLocalError",
+        "ArithmeticError",
+    )
+
+
+def is_mismatch(obstacle: Failure | Doubt) -> bool:
+    """Whether an error is most likely due to an argument of the wrong kind."""
+    return isinstance(obstacle, Failure) and obstacle.kind in ("TypeError", "AttributeError")
 
 
 def _rough(number: Any) -> float:

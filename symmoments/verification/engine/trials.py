@@ -13,7 +13,7 @@ from symmoments.verification.engine.batches import AnyBatch, Population, batch_v
 from symmoments.verification.engine.cases import Contract, Portion, Scenario
 from symmoments.verification.engine.identity import is_lost, same
 from symmoments.verification.engine.invariant import Invariant, Leftover, Outcome, Remnant
-from symmoments.verification.engine.paths import Doubt, Path
+from symmoments.verification.engine.paths import Doubt, Halt, Path
 from symmoments.verification.engine.specimen import CallError, Failure, Fields
 from symmoments.verification.engine.statistics import Truth
 from symmoments.verification.engine.survey import probes
@@ -56,7 +56,9 @@ class Trial:
         if usage.takes == "state":
             arguments = [invariant.symbolic(path, b, self.remnants[1], "b")]
         elif usage.takes == "batch" and "u" in self.case.variables:
-            population = Population(path, start, b, end, usage.weighted)
+            population = Population(
+                path, start, b, None if usage.op == "remove" else end, usage.weighted
+            )
             arguments = [
                 AnyBatch(population, lambda pick, column=column: pick(column))  # type: ignore[misc]
                 for column in population.point()[: 1 + usage.weighted]
@@ -173,6 +175,10 @@ def _read(
         got = usage.read(specimen, receiver)
     except CallError as error:
         failure = error.failure
+    except Halt:
+        if right is not None or not path.doubt:
+            raise
+        failure, path.doubt = Failure("is not followed"), None
     outcome, after = Outcome({label: got}), specimen.fields(receiver)
     for name in {*before, *after} - invariant.cast.extras.keys():
         if name not in before or not same(path, after.get(name, ...), before[name]):

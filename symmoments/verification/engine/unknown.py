@@ -27,6 +27,7 @@ class Unknown:
 
     def __bool__(self) -> bool:
         self._path.guess = self._path.guess or self._origin
+        self._path.guesses += 1
         return self._path.either()
 
     def __deepcopy__(self, _: object = None) -> "Unknown":

@@ -129,7 +129,7 @@ def _drawn(case: Scenario, chance: random.Random, attempt: int) -> Witness:
             dials["extra", side] = max(least, chance.randrange(reach))
         if part.spread != "none":
             dials["scale", side] = Fraction(chance.randint(1, reach), grain)
-        shapes.append(shape)
+        shapes.append(tuple(-e for e in shape) if attempt % 4 == 3 else shape)
     return Witness(case, tuple(shapes), {dial: Fraction(value) for dial, value in dials.items()})
 
 

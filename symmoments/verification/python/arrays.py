@@ -19,7 +19,7 @@ from symmoments.verification.engine.identity import same
 from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.usage import is_number
 from symmoments.verification.engine.values import Value, constant, ieee_divide, is_whole, lifted
-from symmoments.verification.python.setting import Setting, typed
+from symmoments.verification.python.setting import Setting, typed, untraced
 from symmoments.verification.python.sweeps import Listing, Position, sweep
 
 Cells = NDArray[np.object_]
@@ -363,6 +363,7 @@ RULES: dict[str, tuple[str, Callable[..., Any]]] = {
 }
 
 
+@untraced
 def calculate(setting: Setting, name: str, *operands: Any) -> Array:
     """One of the `RULES`, cell by cell."""
     (kind, rule), arrays = RULES[name], [as_array(setting, operand) for operand in operands]

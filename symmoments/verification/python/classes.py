@@ -43,6 +43,7 @@ class Manner:
     library: str = "list"  # What holds a batch: "list", "numpy" or "torch".
     series: tuple[int, ...] = ()
     focus: tuple[int, ...] = ()
+    dtype: str = "float64"
 
 
 @dataclass
@@ -68,7 +69,7 @@ class PythonSpecimen(Specimen):
         self._members = members(kind, {n for given in request.methods.values() for n in given})
         self._habits, self._codes = Habits(), set[int]()
         self._isolations: list[Isolation] = []
-        self.is_watched = True  # Whether a real call is held to the budget of lines.
+        self._is_watched = True  # Whether a real call is held to the budget of lines.
 
     def signatures(self) -> list[Signature]:
         return [member.signature for member in self._members.values()]
@@ -112,9 +113,14 @@ class PythonSpecimen(Specimen):
     def owns(self, result: Any) -> bool:
         return isinstance(result, Handle)
 
+    def release(self) -> None:
+        self._is_watched = False
+
     def reservation(self) -> Doubt | None:
         habits = self._habits
-        if pair := habits.entangled or (habits.changes_in_place and habits.shared):
+        pair = habits.entangled or (habits.changes_in_place and habits.shared)
+        habits.entangled, habits.shared, habits.changes_in_place = None, None, False
+        if pair:
             return Doubt(f"{pair[0]} and {pair[1]} share memory that may change; copy it", None)
         return None
 
@@ -166,7 +172,7 @@ class PythonSpecimen(Specimen):
         watch, path = Watch(self._codes), isolation.setting.path if isolation else None
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             result = (
-                watch.during(lambda: watch.call(guarded, path)) if self.is_watched else guarded()
+                watch.during(lambda: watch.call(guarded, path)) if self._is_watched else guarded()
             )
         if path and isolation:
             # A call that fails has caught nothing, or nothing that matters.
@@ -219,9 +225,7 @@ class PythonSpecimen(Specimen):
         return cells.tolist()
 
     def _array(self, setting: Setting | None, nested: Any, series: tuple[int, ...] = ()) -> Any:
-        """Tensors are of PyTorch's default type, as the class's own most likely are."""
-        is_torch = self.manner.library == "torch"
-        dtype = np.dtype(np.float32 if is_torch else np.float64)
+        is_torch, dtype = self.manner.library == "torch", np.dtype(self.manner.dtype)
         is_empty = isinstance(nested, list) and not nested
         if setting is None:
             array = np.zeros((0, *series), dtype) if is_empty else np.array(nested, dtype)

@@ -16,7 +16,7 @@ from symmoments.verification.engine.paths import Doubt
 from symmoments.verification.engine.specimen import Fields
 from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.usage import is_number
-from symmoments.verification.engine.values import Value, is_whole, lifted
+from symmoments.verification.engine.values import Value, constant, is_whole, lifted
 from symmoments.verification.python.arrays import Array, mapped
 from symmoments.verification.python.setting import Setting, typed
 from symmoments.verification.python.sweeps import Listing
@@ -48,6 +48,8 @@ class Walk:
             elif isinstance(leaf, Array) and leaf._batch:
                 found[name] = ("a batch", *map(id, cells.flat))
             else:
+                if isinstance(leaf, Array) and leaf._dtype.kind != "f" and cells.ndim and name:
+                    found[f"{name}.dtype"] = (str(leaf._dtype),)  # It decides what can be stored.
                 for label, index in self._slots(name, cells.shape):
                     found[label] = cells[(*index, *self._focus(cells.shape))]
             return leaf
@@ -62,7 +64,9 @@ class Walk:
 
         def visit(name: str, leaf: Any) -> Any:
             if (cells := _cells(leaf)) is None:
-                return self._retyped(fields[name], leaf) if name in fields else leaf
+                return (
+                    self._retyped(fields[name], leaf, name in varying) if name in fields else leaf
+                )
             slots = [slot for slot in self._slots(name, cells.shape) if slot[0] in fields]
             cells = cells.copy()
             for label, index in slots:
@@ -113,8 +117,15 @@ class Walk:
                     self.setting.habits.entangled = other, name
 
     def _walk(self, item: Any, name: str, visit: Visit, inside: tuple[int, ...] = ()) -> Any:
-        if id(item) in inside or (self.setting and id(item) in self.setting.lasting):
-            return item  # A change to what outlives the call is caught where it is watched.
+        if id(item) in inside:
+            return item
+        if self.setting and id(item) in self.setting.lasting:
+            return visit(name, item)  # A change inside it is caught where it is watched.
+        is_container = isinstance(item, list | dict | set) and type(item) not in (list, dict)
+        if self.setting and (
+            is_container or (isinstance(item, tuple) and hasattr(item, "__dict__"))
+        ):
+            self.setting.path.give_up(f"what a {type(item).__name__} holds is not followed")
         inside = (*inside, id(item))
 
         def part(key: Any, child: Any, dotted: bool = False) -> Any:
@@ -131,7 +142,8 @@ class Walk:
             for key, child in list(item.items() if type(item) is dict else enumerate(item)):
                 item[key] = part(key, child)
         elif isinstance(item, MethodType):
-            self._walk(item.__self__, name, visit, inside)
+            self._walk(item.__self__, f"{name}.owner", visit, inside)
+            visit(name, item.__func__)
         elif (members := self._members(item)) is not None:
             if not getattr(getattr(item, "__dataclass_params__", None), "frozen", False):
                 self.mutable.append((name, item))
@@ -174,6 +186,8 @@ class Walk:
             return leaf
         if isinstance(leaf, Listing):
             return "a batch", id(leaf)
+        if self.setting and id(leaf) in self.setting.lasting:
+            return "a copy", self.setting.lasting[id(leaf)]
         if self.setting and (original := getattr(leaf, "_real", None)) is not None:
             return "a stand-in", id(original)
         if isinstance(leaf, FunctionType) and not (leaf.__closure__ or leaf.__defaults__):
@@ -202,12 +216,14 @@ class Walk:
             return value
         return Unknown(self.setting.path, Doubt("one series depends on another", None))
 
-    def _retyped(self, value: Any, old: Any) -> Any:
-        """A number takes the type of the one that it replaces, if it can."""
+    def _retyped(self, value: Any, old: Any, varies: bool) -> Any:
+        """A number takes the type of the one that it replaces. A weight may have either."""
         was_int = old._type is int if isinstance(old, Value) else type(old) is int
         if not self.setting:
             return int(value) if was_int and is_number(value) and is_whole(value) else value
-        return typed(value, (int if is_whole(value) else None) if was_int else float)
+        if was_int:
+            return typed(value, int if is_whole(value) else None)
+        return typed(value, float if varies or constant(value) is not None else None)
 
 
 def _is_module(item: Any) -> bool:

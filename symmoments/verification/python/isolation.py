@@ -124,7 +124,7 @@ class Isolation:
     def _build(self, item: Any, name: str) -> Any:
         if (allowed := stand_in(self.setting, item)) is not None:
             if allowed is TorchModule:
-                self.setting.lasting.add(id(allowed))
+                self.setting.lasting[id(allowed)] = id(item)
             return allowed
         kind = type(item)
         if kind is FunctionType:
@@ -252,7 +252,7 @@ class Isolation:
 
     def _keep(self, real: Any, copy: Any) -> None:
         self._copies[id(real)] = real, copy
-        self.setting.lasting.add(id(copy))
+        self.setting.lasting[id(copy)] = id(real)
 
     def _members(self, real: Any, copy: Any, name: str) -> None:
         for key, member in vars(real).items():

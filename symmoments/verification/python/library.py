@@ -39,7 +39,7 @@ from symmoments.verification.python.sweeps import Listing, Position, consume, ro
 MAX_RANGE = 100_000
 
 _AS_THEY_ARE = {
-    builtins: "abs bool callable dict divmod filter iter next object pow reversed round set slice "
+    builtins: "abs bool callable dict divmod filter next object pow reversed round set slice "
     "sorted str super NotImplemented Ellipsis",
     contextlib: "nullcontext",
     copy: "copy deepcopy",
@@ -248,6 +248,11 @@ def _map(setting: Setting, function: Any, rule: Any, *sources: Any) -> Any:
     return function(rule, *sources)
 
 
+def _iter(setting: Setting, function: Any, source: Any) -> Any:
+    rows = rows_of(source)
+    return Listing(setting, rows, once=True) if rows else function(source)
+
+
 def _enumerate(setting: Setting, function: Any, source: Any, start: Any = 0) -> Any:
     rows = rows_of(source)
     return Listing(setting, rows, once=True, start=start) if rows else function(source, start)
@@ -291,6 +296,7 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     **dict.fromkeys((min, max), _extreme),
     **dict.fromkeys((all, any), _quantifier),
     **dict.fromkeys((getattr, setattr), _getattr),
+    iter: _iter,
     len: _len,
     range: _range,
     zip: _zip,

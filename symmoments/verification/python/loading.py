@@ -119,16 +119,22 @@ def _as_script(name: str, folder: str) -> Iterator[None]:
 def _run_file(path: Path) -> ModuleType:
     # Cached bytecode misses an edit of equal length within one second, so compile the text.
     source = path.read_bytes()
-    code = compile(source, path, "exec", dont_inherit=True)
+    tree = ast.parse(source, path)
+    # An import under `try` must still fail, so only plain ones are let off.
+    plain = {node.lineno for node in tree.body if isinstance(node, ast.Import | ast.ImportFrom)}
+    tree.body = [_guarded(node) for node in tree.body]
+    code = compile(ast.fix_missing_locations(tree), path, "exec", dont_inherit=True)
     # The prefix keeps a file named, say, statistics.py from replacing a module that we use.
     module = ModuleType(f"_user_{path.stem.replace('.', '_')}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     module.__package__ = _package(path.resolve().parent)
-    # An import under `try` must still fail, so only plain ones are let off.
-    imports = (ast.Import, ast.ImportFrom)
-    plain = {node.lineno for node in ast.parse(source).body if isinstance(node, imports)}
-    loading = [True]
+    loading, missing = [True], list[Absent]()
+
+    def undefined() -> Absent:
+        if not missing:
+            raise
+        return missing[0]
 
     def importer(
         name: str, home: Any = None, own: Any = None, names: Any = (), level: int = 0
@@ -139,14 +145,30 @@ def _run_file(path: Path) -> ModuleType:
             frame = sys._getframe(1)
             if frame.f_code is not code or frame.f_lineno not in plain or "*" in (names or ()):
                 raise
-            return Absent(error, loading)
+            missing.append(Absent(error, loading))
+            return missing[-1]
 
-    vars(module)["__builtins__"] = vars(builtins) | {"__import__": importer}
+    vars(module)["__builtins__"] = vars(builtins) | {
+        "__import__": importer,
+        "__undefined__": undefined,
+    }
     try:
         exec(code, vars(module))
     finally:
         loading.clear()
     return module
+
+
+def _guarded(node: ast.stmt) -> ast.stmt:
+    """A definition that fails for want of a module leaves only its own name absent."""
+    if not isinstance(node, ast.FunctionDef | ast.ClassDef):
+        return node
+    guard = ast.parse(f"try: pass\nexcept Exception: {node.name} = __undefined__()").body[0]
+    assert isinstance(guard, ast.Try)
+    for part in ast.walk(guard):
+        ast.copy_location(part, node)
+    guard.body = [node]
+    return guard
 
 
 def _package(folder: Path) -> str:

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from symmoments.errors import InputError
 from symmoments.verification.engine.paths import Doubt
 from symmoments.verification.engine.roles import Audition
 from symmoments.verification.engine.specimen import Request
-from symmoments.verification.engine.survey import Survey, is_own_fault
+from symmoments.verification.engine.survey import Survey, is_mismatch, is_own_fault
 from symmoments.verification.engine.usage import attempt
 from symmoments.verification.python.classes import Handle, Manner, PythonSpecimen
 from symmoments.verification.python.signatures import constructions
@@ -22,7 +23,7 @@ MAX_SERIES = 8
 
 def specimens(kind: type, request: Request, exact: bool = True) -> list[PythonSpecimen]:
     """The views of a class to judge: on single numbers if it takes them, and on each series."""
-    best: dict[bool, tuple[tuple[int, ...], Manner]] = {}
+    best: dict[bool, tuple[tuple[int, ...], Manner, bool]] = {}
     pushes = False
     for manner, is_asked_for in _manners(kind, request):
         # Code for single values may happen to run on arrays, and makes no claim for them.
@@ -31,13 +32,16 @@ def specimens(kind: type, request: Request, exact: bool = True) -> list[PythonSp
                 PythonSpecimen(kind, manner, request), replace(request, roles={}), exact
             )
             merit, has_series = _merit(survey), bool(manner.series)
-            pushes |= bool(survey.feeder and survey.feeder.takes == "number" and not has_series)
+            if survey.feeder and not has_series:
+                pushes |= survey.feeder.takes == "number" or not _uses(kind, "numpy", "torch")
             if has_series not in best or merit > best[has_series][0]:
-                best[has_series] = merit, manner
-    top = max(merit[:2] for merit, _ in best.values())
-    chosen = [manner for merit, manner in best.values() if merit[:2] == top]
-    if not top[0]:
-        chosen = [max(best.values(), key=lambda pair: pair[0])[1]]
+                best[has_series] = merit, manner, is_asked_for
+    top = max(merit for merit, *_ in best.values())
+    chosen = [
+        manner
+        for merit, manner, is_asked_for in best.values()
+        if merit == top or (is_asked_for and top[0] and merit[:2] == top[:2])
+    ][: None if top[0] else 1]
     found = []
     for manner in chosen:
         if math.prod(manner.series) > MAX_SERIES:
@@ -53,11 +57,13 @@ def specimens(kind: type, request: Request, exact: bool = True) -> list[PythonSp
 
 def _manners(kind: type, request: Request) -> Iterator[tuple[Manner, bool]]:
     """Each manner to try, and whether the constructor gives a reason to."""
-    libraries = [*["torch"] * _uses_torch(kind), "list", "numpy"]
+    libraries = [*["torch"] * _uses(kind, "torch"), "list", "numpy"]
     tried = list(constructions(kind, request.arguments))
     for arguments in tried:
         plain = Manner(tuple(arguments.items()))
-        own = _series(PythonSpecimen(kind, plain, request))
+        arrays = _arrays(PythonSpecimen(kind, plain, request))
+        own, types = _series(arrays), {str(array.dtype) for array in arrays}
+        plain = replace(plain, dtype="float32") if "torch.float32" in types else plain
         is_guess = len(tried) > 1 and arguments.keys() == tried[-1].keys()
         if own and len(tried) > 1 and not is_guess:
             continue  # A default shape may be large, and is no more general than ours.
@@ -68,24 +74,26 @@ def _manners(kind: type, request: Request) -> Iterator[tuple[Manner, bool]]:
                 yield manner, bool(is_guess or own or not series)
 
 
-def _uses_torch(kind: type) -> bool:
-    homes = (
-        getattr(entry, "__globals__", {}) for base in kind.__mro__ for entry in vars(base).values()
-    )
-    torch = sys.modules.get("torch")
-    return torch is not None and any(
-        item is torch or item is torch.Tensor for home in homes for item in home.values()
-    )
+def _uses(kind: type, *libraries: str) -> bool:
+    """Whether a module of the class or of its bases has imported any of these."""
+    entries = (entry for base in kind.__mro__ for entry in vars(base).values())
+    homes = {id(f.__globals__): f.__globals__ for f in entries if type(f) is FunctionType}
+    modules = [sys.modules[name] for name in libraries if name in sys.modules]
+    marks = {id(x) for module in modules for x in (module, vars(module).get("Tensor", module))}
+    return any(id(item) in marks for home in homes.values() for item in home.values())
 
 
-def _series(specimen: PythonSpecimen) -> tuple[int, ...]:
-    """The shape that the arrays of a new object share, which may be that of its series."""
-    made: Any = attempt(specimen.new, None)
-    if not isinstance(made, Handle):
-        return ()
+def _arrays(specimen: PythonSpecimen) -> list[Any]:
+    """The arrays and tensors of a new object."""
+    if not isinstance(made := attempt(specimen.new, None), Handle):
+        return []
     members = {**getattr(made.item, "__dict__", {}), **getattr(made.item, "_buffers", {})}
-    shapes = [tuple(x.shape) for x in members.values() if getattr(x, "ndim", 0)]
-    shape = min(shapes, key=len, default=())
+    return [x for x in members.values() if hasattr(x, "dtype") and hasattr(x, "ndim")]
+
+
+def _series(arrays: list[Any]) -> tuple[int, ...]:
+    """The shape that they share, which may be that of the series."""
+    shape = min((tuple(array.shape) for array in arrays if array.ndim), key=len, default=())
     return shape[1:] if shape[:1] == (1,) and shape[1:] else shape
 
 
@@ -94,12 +102,18 @@ def _merit(survey: Survey) -> tuple[int, ...]:
     if survey.feeder is None:
         obstacles = [obstacle for usage, obstacle in survey.obstacles if survey.hint(usage.method)]
         faults = sum(not isinstance(o, Doubt) and is_own_fault(o) for o in obstacles)
-        return 0, 0, bool(faults), any(isinstance(o, Doubt) for o in obstacles), bool(obstacles)
+        return (
+            0,
+            0,
+            bool(faults),
+            any(isinstance(o, Doubt) for o in obstacles),
+            not all(map(is_mismatch, obstacles)),
+        )
     cast = Audition(survey).cast
     roles = {statistic.order for statistic in cast.statistics.values()}
     usages = survey.operations(cast.weight)
     fitting = len({s.name for n, s in cast.statistics.items() if n not in cast.misfits})
-    return 1 + bool(cast.weight), len(roles), len(usages) - survey.unsure, fitting
+    return 1 + bool(cast.weight), len(roles), fitting, len(usages) - survey.unsure
 
 
 def _remarks(manner: Manner, request: Request) -> list[str]:
@@ -109,6 +123,6 @@ def _remarks(manner: Manner, request: Request) -> list[str]:
         kind = "tensors" if manner.library == "torch" else "arrays"
         count = math.prod(manner.series)
         remarks.append(
-            f"It was given {kind} of {count} series, each judged whatever the rest hold."
+            f"It was given {kind} of {count} series. One is judged whatever the rest hold."
         )
     return remarks

@@ -26,7 +26,7 @@ from symmoments.verification.python.arrays import (
     real,
     together,
 )
-from symmoments.verification.python.setting import Setting
+from symmoments.verification.python.setting import Setting, untraced
 from symmoments.verification.python.sweeps import Listing
 
 Routine = Callable[..., Any]
@@ -49,11 +49,14 @@ class Library:
     def made(self, cells: Any, dtype: Any, batch: Any = None) -> Array:
         return Array(self.setting, cells, self.dtype(dtype), self.is_torch, batch)
 
+    @untraced
     def call(self, name: str, *arguments: Any, **options: Any) -> Any:
         if self.is_torch:
             if arguments and name not in _FROM_ANYTHING and not _is_tensors(arguments[0]):
                 raise TypeError(f"{name} takes a tensor")
             options = {_KEYWORDS.get(k, k): x for k, x in options.items() if k not in _IDLE}
+        elif "array" not in name and any(isinstance(x, Array) and x._tensor for x in arguments):
+            self.setting.path.give_up(f"NumPy's {name} is not followed on a tensor")
         try:
             return (TORCH if self.is_torch else NUMPY)[name](self, *arguments, **options)
         except TypeError as error:

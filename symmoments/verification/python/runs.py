@@ -34,7 +34,8 @@ def failure_of(error: BaseException) -> Failure:
     kind = type(error).__name__
     if isinstance(error, ZeroDivisionError):
         return Failure("divides by zero", place, kind, True)
-    detail = f" ({printable(str(error))[:200]})" if str(error) else ""
+    text = str(error).replace("'Value'", "'float'")
+    detail = f" ({printable(text)[:200]})" if text else ""
     return Failure(f"raises {kind}{detail}", place, kind, chosen)
 
 

@@ -1,9 +1,11 @@
 """What the stand-ins on one path share."""
 
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -11,6 +13,9 @@ from symmoments.verification.engine.batches import Population
 from symmoments.verification.engine.paths import EACH_ELEMENT, Halt, Path, Place
 from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.values import Value, constant, is_whole, lifted
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 @dataclass
@@ -31,7 +36,7 @@ class Setting:
     for_class: bool = False
     series: tuple[int, ...] = ()  # The shape of one observation.
     focus: tuple[int, ...] = ()  # The index of the series that is being judged.
-    lasting: set[int] = field(default_factory=set)  # The copies of what outlives a call, by id.
+    lasting: dict[int, int] = field(default_factory=dict)  # Ids of the copies, and of originals.
     population: Population | None = None  # The batch of any length, if the call has one.
     consumed: Any = None  # The generator that a stand-in such as `sum` is reading.
     swept: Any = None  # The batch that it turned out to run over.
@@ -78,6 +83,21 @@ class Setting:
             low, high = (middle, high) if fits else (low, middle - 1)
         if not self.habits.safe_count or low < self.habits.safe_count[0]:
             self.habits.safe_count = low, str(dtype), self.path.locate()
+
+
+def untraced(function: Callable[P, T]) -> Callable[P, T]:
+    """Spare work that runs none of the user's code the cost of the tracer."""
+
+    def call(*arguments: P.args, **options: P.kwargs) -> T:
+        tracer = sys.gettrace()
+        sys.settrace(None)
+        try:
+            return function(*arguments, **options)
+        finally:
+            sys.settrace(tracer)
+
+    # Later versions rewrite their bytecode at each switch, which costs more than it saves.
+    return wraps(function)(call) if sys.version_info < (3, 12) else function
 
 
 def typed(number: Any, kind: type | None) -> Any:

@@ -13,6 +13,7 @@ from symmoments.verification.engine.paths import Place
 from symmoments.verification.engine.specimen import Parameter, Signature
 
 _OPERATORS = ("__add__", "__iadd__", "__sub__", "__isub__", "__or__", "__call__")
+_SWITCHES = ("train", "training", "update", "update_stats")
 _SHAPES = r"(.*_)?(shape|size|dims?|ndim|n?_?features|channels|columns)|insize|d|n_?(vars|dims?)"
 _NOT_SHAPES = r"window|batch|buffer|max|sample|history|queue|pop"
 
@@ -24,6 +25,7 @@ class Member:
     signature: Signature
     parameters: tuple[inspect.Parameter, ...] = ()
     is_property: bool = False
+    switches: tuple[str, ...] = ()  # Flags that must be true for it to learn from its data.
     is_static: bool = False  # Then it takes the receiver as an argument, as `merge(a, b)` does.
 
     def call(self, instance: Any, arguments: list[Any]) -> Any:
@@ -36,6 +38,7 @@ class Member:
             given.pop(p) for p in list(given) if p.kind in (p.POSITIONAL_ONLY, p.VAR_POSITIONAL)
         ]
         named = {parameter.name: argument for parameter, argument in given.items()}
+        named |= dict.fromkeys(self.switches, True)
         return found(*[instance] * self.is_static, *unnamed, **named)
 
 
@@ -76,7 +79,9 @@ def _member(name: str, entry: Any) -> Member | None:
     parameters = tuple(
         Parameter(p.name, "state" if is_static else None, p.default is not p.empty) for p in chosen
     )
-    return Member(Signature(name, parameters, place_of(function)), chosen, is_static=is_static)
+    switches = tuple(p.name for p in every if p.default is False and p.name in _SWITCHES)
+    signature = Signature(name, parameters, place_of(function))
+    return Member(signature, chosen, switches=switches, is_static=is_static)
 
 
 def _chosen(parameters: list[inspect.Parameter]) -> Iterator[inspect.Parameter]:

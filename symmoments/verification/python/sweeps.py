@@ -16,13 +16,14 @@ from typing import Any, NoReturn
 from symmoments.verification.engine.batches import AnyBatch, Pick
 from symmoments.verification.engine.identity import same
 from symmoments.verification.engine.loops import repeat
-from symmoments.verification.engine.paths import FOLLOWED, Doubt, Path
+from symmoments.verification.engine.paths import EACH_ELEMENT, FOLLOWED, Doubt, Path
 from symmoments.verification.engine.specimen import Fields
 from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.values import is_whole, lifted
-from symmoments.verification.python.setting import Setting, typed
+from symmoments.verification.python.setting import Setting, typed, untraced
 
 _COUNTER = "the count of enumerate"
+_advance: Callable[..., Any] = untraced(next)
 _COLLECTS = ("LIST_APPEND", "SET_ADD", "MAP_ADD")
 
 
@@ -137,15 +138,19 @@ def _items(setting: Setting, rows: AnyBatch, start: Any) -> Iterator[Any]:
         if path.open_loop or setting.swept:
             path.give_up("a loop over a batch is inside another")
         generic, setting.swept, before = path.generic, rows, read()
+        guesses = path.guesses
         path.generic += rows.population.indexes("_next")
         yield rows.item(rows.population.pick("_next"))
         path.generic, after = generic, read()
+        if path.guesses != guesses:
+            path.give_up(EACH_ELEMENT)
         if not all(same(path, after.get(name), x) for name, x in before.items()):
             path.give_up("a generator over a batch changes the state")
         return
     if setting.swept or not _is_plain_loop(frame):
         path.give_up("a batch is followed only through a `for`, a sum or an array")
-    for item in repeat(rows, read, write):
+    steps = repeat(rows, read, write)
+    while (item := _advance(steps, None)) is not None:
         if counter:
             item, counter[_COUNTER] = (counter[_COUNTER], item), counter[_COUNTER] + 1
         yield item
