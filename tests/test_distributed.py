@@ -74,6 +74,12 @@ def test_an_elementwise_function_passes_on_rows_with_gaps(function):
     np.testing.assert_allclose(m.var(), expected.var())
 
 
+@pytest.mark.parametrize("function", [np.gradient, lambda v: v / v.max(), lambda v: v - v[1] + 9])
+def test_a_slight_or_a_local_dependence_is_refused_too(function):
+    with pytest.raises(InputError, match="not elementwise"):
+        accumulate(sm.Moments(), 1e8 + da.arange(40.0, chunks=10), function).compute()
+
+
 def test_labels_of_a_frame():
     frame = pd.DataFrame({"h": [1.0, 3], "k": [100.0, 300]})
     m = accumulate(sm.moments(frame), dd.from_pandas(frame[["k", "h"]], npartitions=2)).compute()

@@ -82,8 +82,7 @@ def checked_probes(probes: list[Probe]) -> list[Probe]:
     weights = np.concatenate([probe.weights for probe in probes])
     alone = (slice(row, row + 1) for row in range(len(weights)))
     for part in (slice(None, None, -1), *alone):
-        again = called(function, [a[part] for a in rows], [], (0,), False)
-        if not np.allclose(_rough(again, len(weights[part])), weights[part], 1e-6, 0, True):
+        if not _gives(function, [a[part] for a in rows], weights[part]):
             raise InputError(
                 "The weight function is not elementwise: the weight of an observation depends on "
                 "the others, and each chunk sees only its own. Pass weights=function(data), so "
@@ -91,6 +90,16 @@ def checked_probes(probes: list[Probe]) -> list[Probe]:
             )
     chosen = _telling(weights)
     return [Probe(function, [a[chosen] for a in rows], weights[chosen])]
+
+
+def _gives(function: Callable[..., Any], rows: list[Array], weights: Array) -> bool:
+    """To within the rounding of float64, or of float32 if the weights may have been those."""
+    tolerance = 1e-5 if (weights.astype(np.float32) == weights).all() else 1e-11
+    try:
+        again = _rough(called(function, rows, [], (0,), False), len(weights))
+        return np.allclose(again, weights, tolerance, 0, equal_nan=True)
+    except (TypeError, ValueError, LookupError):  # it needs neighbours, or a certain length
+        return False
 
 
 def _telling(weights: Array) -> list[Any]:
