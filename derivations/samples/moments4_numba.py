@@ -232,7 +232,7 @@ def merge(a, b):
 def decay(state, factor):
     """Multiply every weight so far by a factor that is finite and not negative."""
     weight, centre, s1, s2, s3, s4 = state
-    factor = _weight(factor, "factor")
+    factor = _weight(factor)
     if factor * weight <= 0.0:
         return empty()
     weight = factor * weight
@@ -370,9 +370,9 @@ def _number(x):
 
 
 @njit
-def _weight(w, what="weight"):
+def _weight(w):
     if not 0 <= w < math.inf:
-        raise ValueError("a " + what + " must be finite and not negative", w)
+        raise ValueError("a weight or factor must be finite and not negative", w)
     return float64(w)
 
 

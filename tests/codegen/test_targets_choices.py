@@ -32,7 +32,7 @@ def test_lines_are_of_ordinary_length(target, options):
     assert max(map(len, lines)) <= 100
 
 
-@pytest.mark.parametrize("unweighted", [False, True])
+@pytest.mark.parametrize("unweighted", slow_for([False, True], True))
 @pytest.mark.parametrize("target", PROCEDURAL)
 def test_each_operation_comes_alone_and_leaves_no_helper_unused(target, unweighted):
     for op in offered(4, 1):
@@ -49,7 +49,7 @@ def test_each_operation_comes_alone_and_leaves_no_helper_unused(target, unweight
         assert not (unweighted and op not in ("decay", "from_moments") and {"w", "ws"} & {*words})
 
 
-@pytest.mark.parametrize("target", PYTHONS)
+@pytest.mark.parametrize("target", slow_for(PYTHONS, "numpy", "numba"))
 def test_python_has_no_unused_or_missing_name(target, tmp_path):
     pytest.importorskip("ruff")
     for variables in (1, 2):

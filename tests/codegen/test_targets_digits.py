@@ -84,7 +84,7 @@ def test_numba_keeps_the_digits_of_numpy(built):
     check_against_numpy(built("numba"), built("numpy"), 4)
 
 
-@pytest.mark.parametrize("tool", [*TOOLS, "python"])
+@pytest.mark.parametrize("tool", slow_for([*TOOLS, "python"], "javac", "go"))
 def test_the_paper_form_keeps_its_digits_near_zero_and_loses_them_far_away(built, tool):
     module = built(tool, 4, "paper")
     check_against_numpy(module, built("numpy", 4, "paper"), 4, offsets=(0.0,))

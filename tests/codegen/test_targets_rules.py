@@ -6,14 +6,17 @@ from functools import reduce
 import numpy as np
 import pytest
 
-from tests.codegen.toolchains import PYTHONS, TOOLS
+from tests.codegen.toolchains import PYTHONS, TOOLS, slow_for
 
 NAN, INF = math.nan, math.inf
 XS, WS = [2.0, 3.5, 7.0, 15.0], [1.0, 0.5, 2.0, 0.25]
 CASES = [(tool, form) for tool in [*TOOLS, "numpy", "python"] for form in ("stable", "paper")]
 
 
-@pytest.fixture(params=[*CASES, ("numba", "stable")], ids="-".join)
+@pytest.fixture(
+    params=slow_for([*CASES, ("numba", "stable")], ("javac", "paper"), ("go", "paper")),
+    ids="-".join,
+)
 def m(request, built):
     tool, form = request.param
     return built(tool, 4, form)

@@ -109,7 +109,7 @@ def wrong_in_fractions(module, source=None):
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("order", slow_for([2, 4, 7, 20], 20))
+@pytest.mark.parametrize("order", slow_for([2, 4, 7, 20], 7, 20))
 @pytest.mark.parametrize("target", READABLE)
 def test_the_printed_arithmetic_is_exact(target, order, form):
     assert wrong_in_fractions(Module(order, form, target)) == []

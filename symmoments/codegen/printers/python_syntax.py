@@ -64,6 +64,8 @@ if len(a) != STATE_SIZE or len(b) != STATE_SIZE:
     raise ValueError("both states must be of this module's order and form")
 if a[0] < b[0]:
     a, b = b, a""",
+    "check weight": "$a = _weight($a)",
+    "check factor": '$a = _weight($a, "factor")',
     "series": "",
     **dict.fromkeys(["batch block", "weights block"], "${a}_block"),
     "sums": "$a = $function($batch, $centre)",

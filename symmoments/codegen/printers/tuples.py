@@ -123,8 +123,8 @@ class TuplePrinter(procedures.ProcedurePrinter):
         values = [f"{x}s" for x in self.module.layout.point]
         match statement:
             case s.Refuse(_, rule, (value, *_)) if rule in (BAD_WEIGHT, BAD_FACTOR):
-                what = ', "factor"' * (rule == BAD_FACTOR)
-                return f"{self.name(value)} = _weight({self.name(value)}{what})"
+                key = "check weight" if rule == BAD_WEIGHT else "check factor"
+                return self.say(key, a=self.name(value))
             case s.Empty():
                 return "return empty()"
             case s.Heavier():

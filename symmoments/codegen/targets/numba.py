@@ -21,6 +21,7 @@ SYNTAX = python_syntax.SYNTAX | {
     "take weights": "ws = None if ws is None else _floats(ws)",
     "cut batch": "${a}_block = $a[start : start + BLOCK]",
     "first": "float(${array}_block[0])",
+    "check factor": "$a = _weight($a)",  # Numba is slow to pass a default argument
     "sqrt": "math.sqrt($a)",
     "Negative": "$a < 0",
     "Inexact": "$a",
@@ -30,9 +31,9 @@ HELPERS = {
     "_number": "@njit\ndef _number(x):\n    return float64(x)",
     "_weight": """\
 @njit
-def _weight(w, what="weight"):
+def _weight(w):
     if not 0 <= w < math.inf:
-        raise ValueError("a " + what + " must be finite and not negative", w)
+        raise ValueError("a weight or factor must be finite and not negative", w)
     return float64(w)""",
     "_floats": """\
 def _floats(values):
