@@ -84,6 +84,3 @@ class Stretch(NamedTuple):
     weights_name: str | None
     groups: RowGroups | None = None
     withdrawn: bool = False
-
-
-Part = Stretch

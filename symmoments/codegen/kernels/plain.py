@@ -8,7 +8,7 @@ from symmoments.codegen.generate import generate
 from symmoments.codegen.kernels import TILE
 from symmoments.codegen.kernels.inline import inlined
 from symmoments.codegen.printers.pythonic import NumpyPrinter, PythonPrinter, batch_names
-from symmoments.formulas import estimators, products, readers, stable, unbiased, weights
+from symmoments.formulas import products, readers, stable, unbiased, weights
 from symmoments.formulas.program import Program, Total, unweighted
 from symmoments.formulas.states import Layout
 from symmoments.formulas.sums import first_sums, power_sums
@@ -21,7 +21,7 @@ OF_ORDER = {
     "standardized": readers.standardized,
     "kstat": unbiased.kstat,
     "unbiased_moment": unbiased.unbiased_moment,
-    "cumulants": estimators.cumulants,
+    "cumulants": readers.cumulants,
 }
 
 
