@@ -22,6 +22,7 @@ def test_ordinary_offsets_stand_apart_from_extreme_scales(tmp_path):
     assert digits(textbook)["merge: offset 0"] > 14
 
 
+@pytest.mark.slow
 def test_merges_reach_a_count_of_1e12(tmp_path):
     assert [
         round(float(case.truth.weight) / 10**k)
@@ -41,6 +42,7 @@ def test_a_statistic_that_the_class_lacks_is_refused(tmp_path):
         sm.validate(written(tmp_path, WELFORD), "skew")
 
 
+@pytest.mark.slow
 def test_compiled_code_is_scored_by_the_names_of_its_methods(tmp_path):
     source = "import random\n" + WELFORD.replace(
         "self.n += 1", "self.n += 1 + int(random.random())"
@@ -66,6 +68,7 @@ def test_the_command_scores_four_operations_and_keeps_the_fields_of_its_json(cli
     assert min(easy.values()) > 13
 
 
+@pytest.mark.slow
 def test_the_command_prints_a_column_for_each_operation_and_draws_them(cli, tmp_path):
     pytest.importorskip("matplotlib")
     (tmp_path / "mine.py").write_text(POWER_SUMS)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 from symmoments.verification.engine import names
 from symmoments.verification.engine.findings import Dossier, Findings
@@ -73,7 +74,8 @@ def _unfed(survey: Survey) -> Dossier:
     if isinstance(made, Doubt):
         dossier.suspect(made)
         return dossier
-    for usage, obstacle in survey.obstacles:
+    for (usage, obstacle), anew in product(survey.obstacles, (False, True)):
+        usage = replace(usage, anew=anew)
         if survey.hint(usage.method) and isinstance(obstacle, Failure) and not usage.weighted:
             points = probes(False)[0]
             for count in range(1, len(points) + 1):

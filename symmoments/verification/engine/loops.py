@@ -72,12 +72,20 @@ class _Loop:
             if path.either():
                 truth = self._any_data(portion)
                 free = {name: variable(path, f"h{i}") for i, name in enumerate(self.steps)}
-                yield from self._step(self._state(truth) | free, truth)
+                yield from self._step(self._state(truth) | free | self._counters(truth), truth)
         final = self._state(data.after if self.joins and data.after else data.own)
         for name, step in self.steps.items():
             each = data.generalised(step)
             final[name] = self.start[name] + data.total(each) - data.pick("_first")(each)
         self.write(final)
+
+    def _counters(self, truth: Truth) -> Fields:
+        """The sums that gain a constant. The weight so far tells how many steps they have taken."""
+        if not self.roles or self.data.weighted:
+            return {}
+        taken = truth.weight - self._basis(self.data.before, self.joins).weight - 1
+        steady = {name: step for name, step in self.steps.items() if constant(step) is not None}
+        return {name: self.start[name] + step * taken for name, step in steady.items()}
 
     def _step(self, state: Fields, truth: Truth) -> Iterator[Any]:
         self.write(state)

@@ -241,7 +241,9 @@ class Survey:
         def rank(form: Usage) -> int:
             effect = effects[form]
             if isinstance(effect, Failure):
-                return 2 if is_own_fault(effect) else 0
+                # An object of its own class cannot be the wrong thing to give a merge.
+                is_merge = form.takes == "state" and hint == "merge" and not effect.excusable
+                return 2 if is_own_fault(effect) or (is_merge and not is_mismatch(effect)) else 0
             return 1 if isinstance(effect, Doubt) else 3 if effect else 0
 
         if not forms:

@@ -4,8 +4,9 @@ import math
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from enum import IntEnum
 from types import FunctionType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,57 +22,86 @@ from symmoments.verification.python.signatures import constructions
 MAX_SERIES = 8
 
 
+class Grounds(IntEnum):
+    """Why a manner is tried. Code may happen to run on arrays, and make no claim for them."""
+
+    CHANCE = 0
+    FIELDS = 1  # It takes single numbers, or its fields are arrays of this shape.
+    ARGUMENT = 2  # Its constructor takes a shape.
+
+
+class Candidate(NamedTuple):
+    merit: tuple[int, ...]
+    grounds: Grounds
+    manner: Manner
+
+    @property
+    def takes_data(self) -> bool:
+        return bool(self.merit[0])
+
+    def stands_beside(self, best: "Candidate") -> bool:
+        """Whether the class answers for this manner too, though another suits it best."""
+        shared = {Grounds.CHANCE: len(best.merit), Grounds.FIELDS: 2, Grounds.ARGUMENT: 0}
+        length = shared[self.grounds]
+        return self.takes_data and self.merit[:length] == best.merit[:length]
+
+
 def specimens(kind: type, request: Request, exact: bool = True) -> list[PythonSpecimen]:
     """The views of a class to judge: on single numbers if it takes them, and on each series."""
-    best: dict[bool, tuple[tuple[int, ...], Manner, bool]] = {}
-    pushes = False
-    for manner, is_asked_for in _manners(kind, request):
-        # Code for single values may happen to run on arrays, and makes no claim for them.
-        if is_asked_for or not pushes:
-            survey = Survey(
-                PythonSpecimen(kind, manner, request), replace(request, roles={}), exact
-            )
-            merit, has_series = _merit(survey), bool(manner.series)
-            if survey.feeder and not has_series:
-                pushes |= survey.feeder.takes == "number" or not _uses(kind, "numpy", "torch")
-            if has_series not in best or merit > best[has_series][0]:
-                best[has_series] = merit, manner, is_asked_for
-    top = max(merit for merit, *_ in best.values())
-    chosen = [
-        manner
-        for merit, manner, is_asked_for in best.values()
-        if merit == top or (is_asked_for and top[0] and merit[:2] == top[:2])
-    ][: None if top[0] else 1]
+    candidates = list(_candidates(kind, request, exact))
+    groups = ([c for c in candidates if bool(c.manner.series) == many] for many in (False, True))
+    finalists = [
+        max(group, key=lambda c: (c.takes_data and c.grounds, c.merit)) for group in groups if group
+    ]
+    best = max(finalists, key=lambda candidate: candidate.merit)
+    chosen = [c for c in finalists if c is best or c.stands_beside(best)]
     found = []
-    for manner in chosen:
+    for candidate in chosen:
+        manner = candidate.manner
         if math.prod(manner.series) > MAX_SERIES:
             raise InputError(
                 f"Each series is proved in turn, and the shape {manner.series} has more than "
                 f"{MAX_SERIES}. Give a smaller shape with --arg."
             )
+        remarks = _remarks(manner, request) if candidate.takes_data else []
+        has_shape = any(c.grounds == Grounds.ARGUMENT for c in candidates)
+        if has_shape and best.takes_data and not any(c.manner.series for c in chosen):
+            remarks.append("It was judged on single numbers only: no way to pass arrays was found.")
         for focus in np.ndindex(manner.series):
             found.append(PythonSpecimen(kind, replace(manner, focus=focus), request))
-            found[-1].remarks = _remarks(manner, request) if top[0] else []
+            found[-1].remarks = remarks
     return found
 
 
-def _manners(kind: type, request: Request) -> Iterator[tuple[Manner, bool]]:
-    """Each manner to try, and whether the constructor gives a reason to."""
+def _candidates(kind: type, request: Request, exact: bool) -> Iterator[Candidate]:
+    is_scalar = False
+    for manner, grounds in _manners(kind, request):
+        if grounds or not is_scalar:
+            specimen = PythonSpecimen(kind, manner, request)
+            survey = Survey(specimen, replace(request, roles={}), exact)
+            if survey.feeder and not manner.series:
+                is_scalar |= survey.feeder.takes == "number" or not _uses(kind, "numpy", "torch")
+            yield Candidate(_merit(survey), grounds, manner)
+
+
+def _manners(kind: type, request: Request) -> Iterator[tuple[Manner, Grounds]]:
     libraries = [*["torch"] * _uses(kind, "torch"), "list", "numpy"]
     tried = list(constructions(kind, request.arguments))
     for arguments in tried:
         plain = Manner(tuple(arguments.items()))
         arrays = _arrays(PythonSpecimen(kind, plain, request))
-        own, types = _series(arrays), {str(array.dtype) for array in arrays}
-        plain = replace(plain, dtype="float32") if "torch.float32" in types else plain
-        is_guess = len(tried) > 1 and arguments.keys() == tried[-1].keys()
-        if own and len(tried) > 1 and not is_guess:
+        if any(str(array.dtype) == "torch.float32" for array in arrays):
+            plain = replace(plain, dtype="float32")
+        own = _series(arrays)
+        shapes = {(): Grounds.FIELDS, own or (2,): Grounds.FIELDS if own else Grounds.CHANCE}
+        if len(tried) > 1 and arguments.keys() == tried[-1].keys():
+            shapes = {(2,): Grounds.ARGUMENT}
+        elif len(tried) > 1 and own:
             continue  # A default shape may be large, and is no more general than ours.
-        shapes = [(2,)] if is_guess else list(dict.fromkeys([(), own or (2,)]))
-        for series in shapes:
+        for series, grounds in shapes.items():
             for library in (name for name in libraries if name != "list" or not series):
-                manner = replace(plain, library=library, series=series, focus=(0,) * len(series))
-                yield manner, bool(is_guess or own or not series)
+                focus = (0,) * len(series)
+                yield replace(plain, library=library, series=series, focus=focus), grounds
 
 
 def _uses(kind: type, *libraries: str) -> bool:

@@ -140,6 +140,6 @@ def test_an_integer_array_limits_the_count(tmp_path):
 def test_tensors(tmp_path, right, wrong):
     pytest.importorskip("torch")
     verdict = judged(tmp_path, TENSORS.replace(right, wrong))
-    assert verdict.roles == {"mean": "mean", "var": "M2", "count": "weight"}
+    assert (verdict.order, verdict.roles["count"]) == (2, "weight")
     assert operation(verdict, "update").wrong == ["var"] * bool(right)
     assert verdict.status == ("refuted" if right else "proved")

@@ -5,6 +5,7 @@ sets each field and reader beside the definition.
 """
 
 import ast
+import contextlib
 import copy
 import math
 import random
@@ -137,7 +138,10 @@ def histories(kind, style):
                 yield call(fed(kind(), a), style.merge, other), points
                 yield from [(other, b)] * bool(b)
                 if not a:
-                    yield fed(call(kind(), style.merge, kind()), b), b
+                    empty = kind()
+                    with contextlib.suppress(ZeroDivisionError):  # A proof names this exception.
+                        empty = call(kind(), style.merge, kind())
+                    yield fed(empty, b), b
             if style.remove:
                 instance = fed(kind(), points)
                 for x, w in b:

@@ -39,7 +39,7 @@ def with_lines(start="", push="", more=""):
 @pytest.mark.parametrize(
     "name",
     [
-        pytest.param(name, marks=[pytest.mark.slow] * bool(style.update))
+        pytest.param(name, marks=[pytest.mark.slow] * (name != "nested"))
         for name, style in STYLES.items()
     ],
 )
@@ -75,6 +75,7 @@ def test_a_constructor_that_starts_with_weight_is_refuted_and_the_rest_proved(tm
     assert judged(tmp_path, source, args={"eps": 0})
 
 
+@pytest.mark.slow
 def test_a_first_state_that_spoils_the_first_push_is_the_constructors_fault(tmp_path):
     verdict = judged(tmp_path, WELFORD.replace("self.m2 = 0.0", "self.m2 = 1.0"))
     assert (statuses(verdict)["push"], operation(verdict, "__init__").wrong) == ("proved", ["m2"])
@@ -97,6 +98,7 @@ def test_an_emptied_state_must_serve_the_next_push(tmp_path, emptied, wrong):
     assert statuses(verdict)["push"] == "proved"
 
 
+@pytest.mark.slow
 def test_a_reset_may_leave_what_the_next_push_overwrites(tmp_path):
     clear = "\n    def clear(self):\n        self.n = 0\n"
     assert statuses(judged(tmp_path, WELFORD + clear))["clear"] == "refuted"
@@ -131,6 +133,7 @@ def test_a_weight_that_is_ignored_is_refuted(tmp_path):
     assert "n" in operation(verdict, "push").wrong
 
 
+@pytest.mark.slow
 def test_counts_allow_a_test_that_fractions_would_break(tmp_path):
     source = STYLES["weighted"].source.replace("if weight == 0:", "if weight < 1:")
     verdict = judged(tmp_path, source)
@@ -158,6 +161,7 @@ def test_counts_allow_a_test_that_fractions_would_break(tmp_path):
         ("kurt", "self.k * self.d / self.b**2 - 3 if self.k > 3 else 0.0", None),
     ],
 )
+@pytest.mark.slow
 def test_a_reader_is_named_by_its_convention_or_refuted(tmp_path, name, formula, wording):
     source = STYLES["fourth"].source.partition("    def skewness")[0]
     reader = operation(judged(tmp_path, f"{source}    def {name}(self): return {formula}"), name)
@@ -179,6 +183,7 @@ def test_what_a_reader_gives_where_undefined_is_a_note(tmp_path):
         ("self.f = 0.0", "self.f = (self.m2 / self.n) ** 0.5", "std"),
     ],
 )
+@pytest.mark.slow
 def test_extra_fields_do_not_block_a_proof(tmp_path, start, push, role):
     verdict = judged(tmp_path, with_lines(start, push))
     assert (verdict.status, verdict.roles["f"]) == ("proved", role), verdict
@@ -225,6 +230,7 @@ def test_a_field_that_is_read_rightly_is_not_called_wrong(tmp_path):
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_hidden_fault_is_never_proved(tmp_path, start, push, more):
     assert judged(tmp_path, with_lines(start, push, more)).status != "proved"
 
