@@ -14,8 +14,8 @@ import mpmath
 from symmoments.errors import InputError, shown
 from symmoments.oracle.numbers import Real
 
-Function = Callable[[Real], Real]
-Term = Fraction | Function  # a constant stays exact, so that x^(0.1 * 20) is a square
+OfX = Callable[[Real], Real]
+Operand = Fraction | OfX  # a constant stays exact, so that x^(0.1 * 20) is a square
 
 _TOKEN = re.compile(r"0[box]\w+|\.?\d[\d_.]*(?:e[-+]?[\d_]+)?|\w+|\*\*|\S", re.IGNORECASE)
 _BASES = tuple("boxBOX")
@@ -28,7 +28,7 @@ _FUNCTIONS: dict[str, Callable[..., Real]] = {
     "min": min,
     "max": max,
 }
-_NAMES: dict[str, Function] = {
+_NAMES: dict[str, OfX] = {
     "x": lambda x: x,
     "pi": lambda _: +mpmath.pi,
     **dict.fromkeys("eE", lambda _: +mpmath.e),
@@ -37,7 +37,7 @@ _SUM = {"+": operator.add, "-": operator.sub}
 _PRODUCT = {"*": operator.mul, "/": operator.truediv}
 
 
-def as_function(text: str) -> Function:
+def as_function(text: str) -> OfX:
     """The function that the text spells. It works at the precision of each call."""
     grammar = _Grammar(text)
     whole = grammar.sum()
@@ -51,14 +51,14 @@ class _Grammar:
     def __init__(self, text: str) -> None:
         self._text, self._ahead = text, ["", *reversed(_TOKEN.findall(text))]
 
-    def sum(self) -> Term:
+    def sum(self) -> Operand:
         return self._chain(_SUM, lambda: self._chain(_PRODUCT, self._signed))
 
     def expect(self, token: str) -> None:
         if not self._took(token):
             raise self._unreadable()
 
-    def _chain(self, operations: dict[str, Any], operand: Callable[[], Term]) -> Term:
+    def _chain(self, operations: dict[str, Any], operand: Callable[[], Operand]) -> Operand:
         first, rest = operand(), []
         while self._ahead[-1] in operations:
             rest.append((operations[self._ahead.pop()], operand()))
@@ -75,13 +75,13 @@ class _Grammar:
             return Fraction(value(Fraction))
         return lambda x: value(lambda term: _at(term, x))
 
-    def _signed(self) -> Term:
+    def _signed(self) -> Operand:
         if self._took("-"):
             term = self._signed()
             return (lambda x: -_at(term, x)) if callable(term) else -term
         return self._signed() if self._took("+") else self._power()
 
-    def _power(self) -> Term:
+    def _power(self) -> Operand:
         base = self._atom()
         if not (self._took("^") or self._took("**")):
             return base
@@ -90,7 +90,7 @@ class _Grammar:
             return base**exponent.numerator
         return lambda x: _at(base, x) ** _at(exponent, x)
 
-    def _atom(self) -> Term:
+    def _atom(self) -> Operand:
         token = self._ahead[-1]
         if token == "(":
             return self._bracketed()[0]
@@ -104,7 +104,7 @@ class _Grammar:
         self._ahead.pop()
         return term
 
-    def _bracketed(self, several: bool = False) -> list[Term]:
+    def _bracketed(self, several: bool = False) -> list[Operand]:
         self.expect("(")
         terms = [self.sum()]
         while several and self._took(",") and self._ahead[-1] != ")":
@@ -123,5 +123,5 @@ class _Grammar:
         )
 
 
-def _at(term: Term, x: Real) -> Real:
+def _at(term: Operand, x: Real) -> Real:
     return term(x) if callable(term) else mpmath.fdiv(term.numerator, term.denominator)

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from symmoments.codegen.module import Module
+import symmoments as sm
 from symmoments.codegen.targets import coq
 
 # What the standard library's construction of the real numbers assumes.
@@ -19,7 +19,7 @@ slow = pytest.mark.slow
 
 
 def source(order, form):
-    return coq.source(Module(order, form, "coq"))
+    return sm.generate(order, "coq", form)
 
 
 @pytest.fixture

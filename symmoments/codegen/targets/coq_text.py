@@ -1,7 +1,7 @@
 """The Coq that is the same at every order: the definitions, the statements and the tactics."""
 
 GUIDE = (
-    "To trust the result, read part 1 and the statements of part 4: Coq checks the rest. The "
+    "Run coqc on this file. To trust its verdict, read part 1 and the statements of part 4. The "
     "theorems are about real numbers, for lists of any length and weights of either sign. "
     "Rounding is not covered, nor are the checks of input that the other targets add."
 )
