@@ -17,7 +17,8 @@ HEAD = Symbol("head")
 
 
 def shift(layout: Layout) -> Program:
-    slots = State(layout).part.sums
+    state = State(layout)
+    slots = {layout.indices[0]: state.weight, **state.moments}
     steps: list[Assign] = []
     for axis, delta in enumerate(layout.each("delta")):
         for index in reversed(layout.indices):  # each sum needs those below it, as they were
