@@ -49,7 +49,7 @@ def screened_state(basis: Basis, slab: Batch, kept: Array, tally: Array, size: i
         fills = (np.where(some, np.take_along_axis(array, first, 1), 0) for array in values)
         values = tuple(np.where(kept, *pair) for pair in zip(values, fills, strict=True))
         weights = kept if weights is None else np.where(kept, weights, 0)
-    weights = None if weights is None else as_floats(weights, "weights")
+    weights = None if weights is None else _float_weights(weights)
     origins, floats = zip(*(_from_origin(array, weights) for array in values), strict=True)
     low = np.array([array.min(axis=1) for array in floats])
     high = np.array([array.max(axis=1) for array in floats])
@@ -76,6 +76,13 @@ def screened_state(basis: Basis, slab: Batch, kept: Array, tally: Array, size: i
     state.low = np.where(heaviest == 0, np.inf, low).reshape(-1, *shape)
     state.high = np.where(heaviest == 0, -np.inf, high).reshape(-1, *shape)
     return state
+
+
+def _float_weights(weights: Array) -> Array:
+    """A weight may underflow only where it is too small a share of the heaviest to count."""
+    floats = as_floats(weights, "weights", 0)
+    as_floats(weights[floats.max(axis=1) < 2.0**-52], "weights")
+    return floats
 
 
 def _summed(basis: Basis, batch: Batch, omit: bool, size: int) -> tuple[ArrayState, Array]:

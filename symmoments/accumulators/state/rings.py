@@ -193,7 +193,7 @@ def tidied(table: Iterable[Any]) -> tuple[Any, ...]:
 
 def expanded(value: Any) -> Any:
     value = value.item() if isinstance(value, np.generic) else value
-    return value.expand() if hasattr(value, "free_symbols") else value
+    return value.expand() if hasattr(value, "free_symbols") and hasattr(value, "expand") else value
 
 
 def is_precise(value: Any) -> bool:

@@ -123,6 +123,12 @@ def test_a_weight_out_of_range_is_refused_unless_exact(kind, text):
     assert sm.moments([1, 3], weights=[kind(text)] * 2, exact=True).var() == 1
 
 
+@pytest.mark.parametrize("kind", [Decimal, Fraction, mpmath.mpf])
+def test_a_weight_that_is_negligible_in_its_batch_may_underflow(kind):
+    m = sm.moments([1.0, 3.0, 50.0], weights=[kind(1), kind(1), kind("1e-400")])
+    assert (m.count, m.mean(), m.var()) == (3, 2, 1)
+
+
 @pytest.mark.parametrize("values", [[1.0, Fraction(10**400)], [1j, 10**400]])
 def test_a_value_out_of_range_among_floats(values):
     for add in (sm.moments, pushed):
