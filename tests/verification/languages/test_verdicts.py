@@ -1,0 +1,329 @@
+"""Verdicts on small classes: what is followed, what is refuted, and what stops a proof."""
+
+import pytest
+
+import symmoments as sm
+from tests.verification.languages.compilers import LANGUAGES, source, written
+
+C = """#include <stddef.h>
+typedef struct { size_t n; double mean, m2; } W;
+void w_init(W *s) { s->n = 0; s->mean = s->m2 = 0; }
+void w_add(W *s, double x) {
+    double d = x - s->mean;
+    s->n += 1;
+    s->mean += d / s->n;
+    s->m2 += d * (x - s->mean);
+}
+"""
+CPP = """class W {
+public:
+    void add(double x) {
+        double d = x - mean;
+        n++;
+        mean += d / n;
+        m2 += d * (x - mean);
+    }
+    // more
+private:
+    int n = 0;
+    double mean = 0, m2 = 0;
+};
+"""
+JAVA = """class W {
+    long n;
+    double mean, m2;
+    void add(double x) {
+        double d = x - mean;
+        mean += d / ++n;
+        m2 += d * (x - mean);
+    }
+    // more
+}
+"""
+RUST = """#[derive(Default)]
+pub struct W { n: u64, mean: f64, m2: f64 }
+impl W {
+    pub fn add(&mut self, x: f64) {
+        let d = x - self.mean;
+        self.n += 1;
+        self.mean += d / self.n as f64;
+        self.m2 += d * (x - self.mean);
+    }
+    // more
+}
+"""
+GO = """package w
+type W struct { n int; mean, m2 float64 }
+func (s *W) Add(x float64) {
+    d := x - s.mean
+    s.n++
+    s.mean += d / float64(s.n)
+    s.m2 += d * (x - s.mean)
+}
+"""
+JS = """function W() {
+  let n = 0, mean = 0, m2 = 0;
+  const add = (x) => {
+    const d = x - mean;
+    mean += d / ++n;
+    m2 += d * (x - mean);
+  };
+  return { add, get mean() { return mean; }, stats: () => ({ n, variance: m2 / n }) };
+}
+"""
+BASES = {"c": C, "cpp": CPP, "java": JAVA, "rs": RUST, "go": GO, "js": JS}
+MERGE = """void merge(const W &o) {
+        if (o.n == 0) return;
+        double d = o.mean - mean;
+        m2 += o.m2 + d * d * (n * o.n) / (n + o.n);
+        n += o.n;
+        mean += d * o.n / n;
+    }"""
+
+
+@pytest.fixture
+def judge(tmp_path):
+    def judged(suffix, *changes, more="", **options):
+        text = BASES[suffix]
+        for old, new in changes:
+            assert old in text
+            text = text.replace(old, new, 1)
+        file = tmp_path / f"w.{suffix}"
+        file.write_text(text.replace("// more", more) if "// more" in text else text + more)
+        return sm.verify(f"{file}:W", **options)
+
+    return judged
+
+
+def worst(verdict):
+    return next(op for op in verdict.operations if op.status == verdict.status)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("suffix", LANGUAGES)
+def test_the_test_sources_are_proved(suffix, tmp_path):
+    verdict = sm.verify(written(suffix, source(suffix), tmp_path))
+    assert (verdict.status, verdict.order) == ("proved", 4)
+    assert [op.op for op in verdict.operations].count("read") == 5
+
+
+FOLLOWED = {
+    "a batch by index": (
+        "c",
+        "void w_many(W *s, const double *xs, size_t n) {"
+        " for (size_t i = 0; i < n; i++) w_add(s, xs[i]); }",
+        "update",
+    ),
+    "results through pointers": (
+        "c",
+        "void w_result(const W *s, double *mean, double *var)"
+        "{ *mean = s->mean; *var = s->m2 / s->n; }",
+        "read",
+    ),
+    "a merge into a third": (
+        "c",
+        """void w_merge(W *out, const W *a, const W *b) {
+            double n = a->n + b->n, d = b->mean - a->mean;
+            *out = (W){.n = a->n + b->n, a->mean + d * b->n / n};
+            out->m2 = a->m2 + b->m2 + d * d * a->n * b->n / n;
+        }""",
+        "merge",
+    ),
+    "memset": ("c", "void w_reset(W *s) { memset(s, 0, sizeof *s); }", "empty"),
+    "results through references": ("cpp", "void get(double &var) const { var = m2 / n; }", "read"),
+    "a vector": (
+        "cpp",
+        "void add(const std::vector<double> &v) { for (auto x : v) add(x); }",
+        "update",
+    ),
+    "a removal": (
+        "java",
+        """void remove(double x) {
+            if (--n == 0) { mean = m2 = 0; return; }
+            double d = x - mean;
+            mean -= d / n;
+            m2 -= d * (x - mean);
+        }""",
+        "remove",
+    ),
+    "an exact division": ("java", "double variance() { return m2 / (n * 6 / 3 / 2); }", "read"),
+    "a slice": (
+        "rs",
+        "pub fn extend(&mut self, xs: &[f64]) { for &x in xs { self.add(x) } }",
+        "update",
+    ),
+    "a result": (
+        "go",
+        """func (s W) Variance() (float64, error) {
+            if s.n < 2 { return 0, errors.New("too few") }
+            return s.m2 / float64(s.n-1), nil
+        }""",
+        "read",
+    ),
+    "a lock": (
+        "cpp",
+        "double var() { std::lock_guard<std::mutex> held(m); return m2 / n; } std::mutex m;",
+        "read",
+    ),
+    "an optional": (
+        "cpp",
+        "std::optional<double> var() const { if (!n) return std::nullopt; return m2 / n; }",
+        "read",
+    ),
+    "an option": (
+        "rs",
+        "pub fn var(&self) -> Option<f64> { self.n.checked_sub(1).map(|k| self.m2 / k as f64) }",
+        "read",
+    ),
+    "a closure's getters": ("js", "", "read"),
+}
+
+
+@pytest.mark.parametrize("name", FOLLOWED)
+def test_what_is_followed(name, judge):
+    suffix, more, op = FOLLOWED[name]
+    verdict = judge(suffix, more=more)
+    assert verdict.status == "proved", verdict
+    assert op in [operation.op for operation in verdict.operations[2 * (op != "empty") or 1 :]]
+
+
+REFUTED = {
+    "an integer division": ("cpp", "d * (x - mean)", "d * d * ((n - 1) / n)"),
+    "a constant division": ("go", "d * (x - s.mean)", "d * (x - s.mean) * (1 / 2) * 2"),
+    "an unsigned wrap": ("c", "d / s->n;", "d / ((s->n - 3) + 3.0);"),
+    "a panic on the way": ("rs", "d / self.n as f64", "d / (self.n - 2 + 2) as f64"),
+    "a float that is cut": ("java", "double d = x - mean", "long d = (long) (x - mean)"),
+    "a macro with no brackets": (
+        "c",
+        "s->m2 += d * (x - s->mean);",
+        "\n#define TIMES(a, b) a * b\ns->m2 += TIMES(d, x - s->mean);",
+    ),
+    "a method that is hidden, not overridden": (
+        "cpp",
+        "class W {\npublic:\n    void add(double x) {\n        double d = x - mean;",
+        """struct B { int k() { return 2; } int g() { return k(); } };
+        class W : B { int k() { return 1; }
+        public: void add(double x) { double d = x * g() - mean;""",
+    ),
+    "an auto that is an int": (
+        "cpp",
+        "mean += d / n",
+        "auto k = 1; k += .5; mean += d / n * (k - .5)",
+    ),
+    "a local that hides a field": ("java", "mean += d", "double mean = this.mean; mean += d"),
+    "a case that falls through": (
+        "c",
+        "s->n += 1;",
+        "switch (s->n) { case 70: s->n += 1; default: s->n += 1; }",
+    ),
+    "a comparison with -1 as unsigned": (
+        "c",
+        "s->n += 1;",
+        "if (++s->n > 40 && s->n < -1) return;",
+    ),
+    "a first count of one": ("js", "n = 0", "n = 1"),
+    "a throw": (
+        "java",
+        "double d =",
+        "if (x > 1e6) throw new IllegalArgumentException(); double d =",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", REFUTED)
+def test_what_is_refuted(name, judge):
+    suffix, *change = REFUTED[name]
+    verdict = judge(suffix, change)
+    assert verdict.status == "refuted", verdict
+    assert worst(verdict).counterexample
+
+
+UNDECIDED = {
+    "check is not in the files given": ("c", "s->n += 1;", "s->n += 1; check(x);", 6),
+    "no fixed order": (
+        "c",
+        "s->n += 1;\n    s->mean += d / s->n",
+        "\ns->mean += d / ++s->n + 0 * s->n",
+        7,
+    ),
+    "static variable": ("c", "s->n += 1;", "static int calls; s->n += 1;", 6),
+    "cut to the integer type int": ("c", "d * (x - s->mean)", "abs(d) * fabs(x - s->mean)", 8),
+    "340282346638528859": ("java", "double d =", "if (x > Float.MAX_VALUE) return; double d =", 5),
+    "read before it is set": ("c", "s->mean = s->m2 = 0", "s->mean = 0", 8),
+    "the type real is not": ("cpp", "double d", "real d", 4),
+    "try statement": ("java", "mean += d / ++n;", "try { mean += d / ++n; } catch (Error e) {}", 6),
+    "the macro bump!": ("rs", "self.n += 1;", "bump!(self.n);", 6),
+    "cannot be parsed": ("go", "s.n++", "s.n += (1", 5),
+    "operator % on floats": ("js", "/ ++n;", "/ (++n % 1e6);", 5),
+}
+
+
+@pytest.mark.parametrize("reason", UNDECIDED)
+def test_what_is_undecided_is_named_with_its_line(reason, judge):
+    suffix, old, new, line = UNDECIDED[reason]
+    verdict = judge(suffix, (old, new))
+    assert verdict.status == "undecided", verdict
+    assert reason in worst(verdict).reason
+    assert (worst(verdict).file[-len(suffix) :], worst(verdict).line) == (suffix, line)
+
+
+def test_what_is_not_reached_does_no_harm(judge):
+    more = 'int main() { union { int a; float b; } u; goto end; asm("nop"); end: return 0; }'
+    assert judge("c", more=more).status == "proved"
+
+
+def test_a_global_that_may_change_is_no_constant(judge):
+    change, constant = ("d * (x - s.mean)", "gain * d * (x - s.mean)"), "var gain = 1.0\n"
+    assert judge("go", change, more=constant).status == "proved"
+    assert judge("go", change, more=constant + "func init() { gain = 2 }").status == "undecided"
+
+
+def test_a_merge_that_shares_an_array_is_not_proved(tmp_path):
+    text = source("java").replace("final double[] s", "double[] s")
+    shares = "if (n == 0) { n = other.n; mean = other.mean; s = other.s; return; }"
+    verdict = sm.verify(written("java", text.replace("if (n == 0) mean = 0;", shares), tmp_path))
+    assert (worst(verdict).name, verdict.status) == ("merge", "undecided")
+
+
+def test_a_median_is_set_aside_with_a_note(judge):
+    field = ("double mean, m2;", "double mean, m2; median_t *median;")
+    start = ("s->n = 0;", "s->n = 0; s->median = median_new();")
+    declared = (
+        "typedef",
+        "median_t *median_new(void); void median_add(median_t *m, double x); typedef",
+    )
+    verdict = judge(
+        "c", field, start, declared, ("s->n += 1;", "s->n += 1; median_add(s->median, x);")
+    )
+    assert verdict.status == "proved"
+    assert any("taken to return" in note for note in verdict.notes)
+
+
+def test_an_overflow_is_refuted_at_its_first_count(judge):
+    verdict = judge("cpp", more=MERGE)
+    first = next(n for n in range(10**5) if (n // 2) * (n - n // 2) >= 2**31)
+    assert (verdict.status, verdict.max_count, worst(verdict).line) == ("refuted", first - 1, 12)
+    data = worst(verdict).counterexample.data
+    assert sum(repeats for part in data.values() for _, repeats in part) == first
+    assert judge("cpp", more=MERGE, max_count=first - 1).status == "proved"
+    assert judge("cpp", more=MERGE, max_count=first).status == "refuted"
+
+
+def test_the_count_may_fill_its_own_type(judge):
+    verdict = judge("cpp", ("int n", "unsigned short n"))
+    assert (verdict.status, verdict.max_count) == ("proved", 65_535)
+    assert judge("cpp", ("int n", "unsigned short n"), max_count=70_000).status == "refuted"
+    assert judge("js").max_count is None
+
+
+def test_an_overflow_on_a_branch_that_is_not_taken_refutes_nothing(judge):
+    more = "double variance() const { return n < 100 ? m2 * n / (n * n) : m2 / n; }"
+    assert judge("cpp", more=more).status == "undecided"
+
+
+def test_a_closure_keeps_only_what_it_reads_before_it_writes(judge):
+    scratch = ("const d = x - mean;", "d = x - mean; if (n > 2) last = m2 / n;")
+    verdict = judge("js", ("let n = 0", "let d, last, n = 0"), scratch)
+    assert (verdict.status, set(verdict.roles)) == ("proved", {"n", "mean", "m2"})
+    stale = ("const d = x - mean;", "if (n < 50) d = x - mean;")
+    assert judge("js", ("let n = 0", "let d, n = 0"), stale).status != "proved"
