@@ -8,8 +8,8 @@ from symmoments.verification.engine import wording
 from symmoments.verification.engine.identity import is_lost
 from symmoments.verification.engine.invariant import Leftover, Outcome, Remnant
 from symmoments.verification.engine.paths import Doubt, Place
+from symmoments.verification.engine.rehearsals import Rehearsal
 from symmoments.verification.engine.specimen import Failure
-from symmoments.verification.engine.trials import Replay
 from symmoments.verification.engine.usage import Usage, plain
 from symmoments.verification.engine.values import Value
 from symmoments.verification.engine.witness import Points
@@ -63,7 +63,9 @@ class Dossier:
         self.counterexamples.append(example)
         self.wrong += [n for n in result.wrong if blames and n in names and n not in self.wrong]
 
-    def show_replay(self, replay: Replay, when: str = "", symbolic: Outcome | None = None) -> None:
+    def show_replay(
+        self, replay: Rehearsal, when: str = "", symbolic: Outcome | None = None
+    ) -> None:
         assert isinstance(replay.outcome, Outcome | Failure)
         differences = {}
         for name in replay.shown_wrong() if symbolic else ():
@@ -77,7 +79,7 @@ class Dossier:
             )
         self.show(_data(replay), replay.outcome, when, differences)
 
-    def show_leftover(self, remnant: Remnant, odd: dict[str, Any], replay: Replay) -> None:
+    def show_leftover(self, remnant: Remnant, odd: dict[str, Any], replay: Rehearsal) -> None:
         """Blame this operation for what it leaves, from which `replay` goes wrong."""
         assert isinstance(replay.outcome, Outcome | Failure)
         left = ", ".join(
@@ -130,7 +132,7 @@ def _statement(usage: Usage, counts: bool) -> str:
     return f"{usage.name} {verb} {_NOUNS[usage.takes]}{weights if usage.weighted else ''}"
 
 
-def _data(replay: Replay) -> dict[str, Points]:
+def _data(replay: Rehearsal) -> dict[str, Points]:
     usage, (a, b) = replay.usage, replay.parts
     if usage.op == "remove":
         return {"remaining": a, "removed": b}

@@ -11,10 +11,11 @@ from symmoments.verification.engine.findings import Findings
 from symmoments.verification.engine.identity import is_lost
 from symmoments.verification.engine.invariant import Invariant, Leftover, Outcome, Remnant
 from symmoments.verification.engine.paths import Doubt, Path, explore
+from symmoments.verification.engine.rehearsals import Rehearsal
 from symmoments.verification.engine.specimen import Failure
 from symmoments.verification.engine.statistics import Truth, distance
 from symmoments.verification.engine.survey import QUIET
-from symmoments.verification.engine.trials import Replay, Trial, trials
+from symmoments.verification.engine.trials import Experiment, trials
 from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.usage import Usage, attempt, exact_path, on, rough
 from symmoments.verification.engine.witness import Points, samples
@@ -49,7 +50,7 @@ class Induction:
 
     def conduct(self) -> None:
         self._construct()
-        done: set[Trial] = set()
+        done: set[Experiment] = set()
         while True:
             every = (t for u in self.usages for t in trials(self.invariant, u, list(self.remnants)))
             if not (pending := [trial for trial in every if trial not in done]):
@@ -111,7 +112,7 @@ class Induction:
             self.remnants.append(remnant)
             self._makers |= {remnant: maker} if maker else {}
 
-    def _try(self, trial: Trial) -> None:
+    def _try(self, trial: Experiment) -> None:
         record = self.findings[trial.usage]
         for path in explore(trial.case):
             if record.counterexamples or record.doubts >= MAX_DOUBTS:
@@ -128,7 +129,7 @@ class Induction:
             if result is not None:
                 self._settle(trial, path, result)
 
-    def _settle(self, trial: Trial, path: Path, result: Outcome | Failure | Doubt) -> None:
+    def _settle(self, trial: Experiment, path: Path, result: Outcome | Failure | Doubt) -> None:
         record = self.findings[trial.usage]
         if isinstance(result, Outcome) and _is_spoilt(path, result) and trial.may_be_lost():
             result = Failure(QUIET, path.silent_divisions[0], "", True)
@@ -141,10 +142,10 @@ class Induction:
         elif not self._refute(trial, path, result):
             record.suspect(_doubt(path, result))
 
-    def _is_excused(self, trial: Trial, failure: Failure) -> bool:
+    def _is_excused(self, trial: Experiment, failure: Failure) -> bool:
         return failure.excusable and trial.may_decline() and not self.strict
 
-    def _accept(self, trial: Trial, path: Path, outcome: Outcome) -> None:
+    def _accept(self, trial: Experiment, path: Path, outcome: Outcome) -> None:
         """Go on from what a right result leaves, and test that the symbols stood for floats."""
         record, remnant = self.findings[trial.usage], outcome.remnant
         if outcome.undefined and path.is_open():
@@ -168,7 +169,7 @@ class Induction:
                 elif isinstance(replay.outcome, Outcome) and not replay.floats_agree():
                     record.suspect(Doubt(UNFAITHFUL, None))
 
-    def _replays(self, trial: Trial, path: Path, attempts: int) -> Iterator[Replay]:
+    def _replays(self, trial: Experiment, path: Path, attempts: int) -> Iterator[Rehearsal]:
         """Calls on data that meets those conditions of the path which the data decides."""
         own = len(path.case.variables) - len(path.case.extras)
         conditions = [
@@ -177,12 +178,12 @@ class Induction:
         for sample in samples(path.case, conditions, attempts):
             a, b = sample.parts()
             if trial.usage.takes != "batch" or trial.usage.weighted or _weight(b) <= MAX_BATCH:
-                yield Replay(self.invariant, trial.usage, [a, b], trial.remnants)
+                yield Rehearsal(self.invariant, trial.usage, [a, b], trial.remnants)
 
-    def _refute(self, trial: Trial, path: Path, result: Outcome | Failure | Doubt) -> bool:
+    def _refute(self, trial: Experiment, path: Path, result: Outcome | Failure | Doubt) -> bool:
         """Seek data on which the call is wrong, and on which floats agree that it is."""
         wanted = set(result.wrong) if isinstance(result, Outcome) else set()
-        best: Replay | None = None
+        best: Rehearsal | None = None
         for replay in self._replays(trial, path, SEARCH_ATTEMPTS if wanted else 4):
             if self._is_wrong(trial, replay) and replay.floats_agree():
                 best = max(best or replay, replay, key=lambda found: len(found.shown_wrong()))
@@ -192,7 +193,7 @@ class Induction:
             self._record(best, path, result if isinstance(result, Outcome) else None)
         return best is not None
 
-    def _is_wrong(self, trial: Trial, replay: Replay) -> bool:
+    def _is_wrong(self, trial: Experiment, replay: Rehearsal) -> bool:
         outcome = replay.outcome
         if isinstance(outcome, Failure):
             return not self._is_excused(trial, outcome)
@@ -205,7 +206,7 @@ class Induction:
         least = 1e-13 if replay.path.rounded and not self.findings[trial.usage].rounded else -1
         return any(distance(rough(got), rough(right)) > least for got, right in pairs)
 
-    def _blame_remnant(self, trial: Trial, replay: Replay) -> bool:
+    def _blame_remnant(self, trial: Experiment, replay: Rehearsal) -> bool:
         """If the call is right from a plainer empty state, the fault is its maker's."""
         for side, remnant in enumerate(trial.remnants):
             if remnant is None or remnant not in self._makers:
@@ -223,7 +224,7 @@ class Induction:
                 return True
         return False
 
-    def _record(self, replay: Replay, path: Path, symbolic: Outcome | None) -> None:
+    def _record(self, replay: Rehearsal, path: Path, symbolic: Outcome | None) -> None:
         record = self.findings[replay.usage]
         record.rounded |= path.rounded
         record.show_replay(replay, wording.conditions(path), symbolic)

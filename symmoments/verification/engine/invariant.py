@@ -37,7 +37,9 @@ class Remnant:
     weight: int
     values: tuple[tuple[str, Any], ...]
     fresh: bool = field(default=False, compare=False)  # Whether it has the constructor's fields.
-    source: Any = field(default=None, compare=False)  # A `Replay` that leaves it, if one is known.
+    source: Any = field(
+        default=None, compare=False
+    )  # A `Rehearsal` that leaves it, if one is known.
 
 
 @dataclass

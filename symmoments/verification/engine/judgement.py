@@ -10,6 +10,7 @@ from symmoments.verification.engine.induction import Induction
 from symmoments.verification.engine.invariant import Invariant, Outcome
 from symmoments.verification.engine.paths import Doubt, Path
 from symmoments.verification.engine.readers import Readout, readouts
+from symmoments.verification.engine.rehearsals import Rehearsal
 from symmoments.verification.engine.roles import Audition
 from symmoments.verification.engine.specimen import CallError, Failure, Request, Specimen
 from symmoments.verification.engine.survey import (
@@ -20,7 +21,6 @@ from symmoments.verification.engine.survey import (
     is_own_fault,
     probes,
 )
-from symmoments.verification.engine.trials import Replay
 from symmoments.verification.engine.usage import Usage, attempt, rough
 from symmoments.verification.engine.witness import Points
 from symmoments.verification.verdict import ClassVerdict, Operation
@@ -35,7 +35,9 @@ def judge(specimens: Sequence[Specimen], request: Request) -> ClassVerdict:
     verdict = _judged(Survey(specimens[0], request))
     for specimen in specimens[1:]:
         if any(o.status == "refuted" and o.op != "empty" for o in verdict.operations):
-            return replace(verdict, notes=[*verdict.notes, "It was judged on one series only."])
+            return replace(
+                verdict, notes=[*verdict.notes, "Other series and kinds of batch were not judged."]
+            )
         verdict = _joined(verdict, _judged(Survey(specimen, request)))
     return verdict
 
@@ -168,7 +170,7 @@ class _Judgement:
             for usage in self.usages:
                 second = b if usage.takes == "state" else probes(usage.weighted)[1]
                 parts = [a, second[: {"number": 1, None: 0}.get(usage.takes)]]
-                if isinstance(outcome := Replay(self.invariant, usage, parts).outcome, Outcome):
+                if isinstance(outcome := Rehearsal(self.invariant, usage, parts).outcome, Outcome):
                     total += len(outcome.expected) - len(outcome.wrong)
             for readout in readouts(self.survey, self.invariant):
                 total += bool((best := readout.nearest()) and readout.error(best) < EXACT)
@@ -247,7 +249,7 @@ class _Judgement:
     def _retry(self, operation: Operation, a: Points, b: Points) -> Operation | None:
         for dossier in self.findings.values():
             if dossier.verdict(self.invariant.counts).statement == operation.statement:
-                replay = Replay(self.invariant, dossier.usage, [a, b])
+                replay = Rehearsal(self.invariant, dossier.usage, [a, b])
                 is_wrong = replay.shown_wrong() or isinstance(replay.outcome, Failure)
                 if is_wrong and replay.floats_agree():
                     (found := Dossier(dossier.usage)).show_replay(replay)

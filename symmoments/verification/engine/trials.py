@@ -1,10 +1,8 @@
-"""One call of one method: on the symbols of a scenario, or replayed on actual data."""
+"""One call of one method on the symbols of a scenario, with its result set beside the claim."""
 
 import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from fractions import Fraction
-from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -12,31 +10,24 @@ from symmoments.verification.engine import cases
 from symmoments.verification.engine.batches import AnyBatch, Population, batch_variables
 from symmoments.verification.engine.cases import Contract, Portion, Scenario
 from symmoments.verification.engine.identity import is_lost, same
-from symmoments.verification.engine.invariant import Invariant, Leftover, Outcome, Remnant
-from symmoments.verification.engine.paths import Doubt, Halt, Path
+from symmoments.verification.engine.invariant import Invariant, Outcome, Remnant
+from symmoments.verification.engine.paths import Halt, Path
 from symmoments.verification.engine.specimen import CallError, Failure, Fields
 from symmoments.verification.engine.statistics import Truth
 from symmoments.verification.engine.survey import probes
 from symmoments.verification.engine.usage import (
     Usage,
-    attempt,
-    exact_path,
-    is_number,
-    on,
     plain,
-    rough,
 )
 from symmoments.verification.engine.values import Value, lifted
-from symmoments.verification.engine.witness import Points
 
-MAX_FED = 60  # Values. A heavier state is set field by field.
 SMALL = 4  # The weight up to which a reader may decline: many ask for two, three or four values.
 OTHER = "other's "
 _SECOND = {"number": "", "batch": "the batch", "state": "the other", None: ""}
 
 
 @dataclass(frozen=True)
-class Trial:
+class Experiment:
     """A call on one kind of data. The remnants are those of the receiver and of its argument."""
 
     usage: Usage
@@ -50,7 +41,7 @@ class Trial:
             for state in self.case.states
             for weight, mean, *sums in [[Value(path, quotient) for quotient in state]]
         )
-        start, end = _ends(usage, a, b, union)
+        start, end = ends(usage, a, b, union)
         receiver = invariant.symbolic(path, start, self.remnants[0], "a")
         arguments: list[Any] = []
         if usage.takes == "state":
@@ -67,7 +58,7 @@ class Trial:
             arguments = usage.arguments([(b.mean, lifted(path, 1))] * int(b.weight))
         elif usage.takes:
             arguments = usage.arguments([(b.mean, b.weight)])
-        return _observe(invariant, usage, path, receiver, arguments, end)[1]
+        return observe(invariant, usage, path, receiver, arguments, end)[1]
 
     def may_decline(self) -> bool:
         """Whether published formulas are silent here. A first value is no such case."""
@@ -81,8 +72,8 @@ class Trial:
         return self.may_decline() and no_b and (no_a or self.usage.takes == "batch")
 
 
-def trials(invariant: Invariant, usage: Usage, remnants: list[Remnant]) -> Iterator[Trial]:
-    """Trials that cover all data and every remnant, the most general first."""
+def trials(invariant: Invariant, usage: Usage, remnants: list[Remnant]) -> Iterator[Experiment]:
+    """Calls that cover all data and every remnant, the most general first."""
     kinds = cases.COUNTED if invariant.counts else cases.WEIGHTED
     op = "merge" if usage.takes != "number" else "push"
     contract = Contract(op, invariant.order, False, (2,))
@@ -102,7 +93,7 @@ def trials(invariant: Invariant, usage: Usage, remnants: list[Remnant]) -> Itera
             is_listed = b.weight == 0 or (b.weight in (1, 2) and b.spread == "none")
             if usage.takes == "batch" and (not is_listed or (b.weight == 2 and usage.weighted)):
                 extras |= batch_variables(invariant.order, usage.weighted, invariant.counts)
-            yield Trial(usage, Scenario(contract, a, b, 2, tuple(extras.items()), sides), pair)
+            yield Experiment(usage, Scenario(contract, a, b, 2, tuple(extras.items()), sides), pair)
 
 
 def _seconds(usage: Usage, kinds: tuple[Portion, ...]) -> tuple[Portion, ...]:
@@ -116,12 +107,12 @@ def _seconds(usage: Usage, kinds: tuple[Portion, ...]) -> tuple[Portion, ...]:
     return cases.WHOLE_POINTS if kinds == cases.COUNTED else weighted
 
 
-def _ends(usage: Usage, a: Any, b: Any, union: Any) -> tuple[Any, Any]:
+def ends(usage: Usage, a: Any, b: Any, union: Any) -> tuple[Any, Any]:
     """The data of the receiver before the call, and after it."""
     return (union, a) if usage.op == "remove" else (a, b if usage.op == "empty" else union)
 
 
-def _observe(
+def observe(
     invariant: Invariant,
     usage: Usage,
     path: Path | None,
@@ -195,109 +186,3 @@ def _read(
         outcome.expected[label] = right
         outcome.wrong = [] if same(path, got, right) else [label]
     return outcome
-
-
-@dataclass(eq=False)
-class Replay:
-    """One call on the data of two parts. The states are built by feeding, where that is quick."""
-
-    invariant: Invariant
-    usage: Usage
-    parts: list[Points]
-    remnants: tuple[Remnant | None, Remnant | None] = (None, None)
-
-    @cached_property
-    def path(self) -> Path:
-        return exact_path()
-
-    @cached_property
-    def outcome(self) -> Outcome | Failure | Doubt | None:
-        """The result with every float exact."""
-        return attempt(lambda path: self.perform(path, True)[1], self.path)
-
-    def shown_wrong(self) -> list[str]:
-        """The outputs that are wrong, and not merely unknown."""
-        if not isinstance(outcome := self.outcome, Outcome):
-            return []
-        got = outcome.returned
-        return [n for n in outcome.wrong if got.get(n) is None or plain(got[n]) is not None]
-
-    def floats_agree(self) -> bool:
-        """Whether the code, run as it is, gives the same up to its rounding."""
-        exact = self.outcome
-        actual = attempt(lambda path: self.perform(path, True)[1], None)
-        if isinstance(exact, Failure) and isinstance(actual, Failure):
-            return exact.kind == actual.kind
-        if isinstance(exact, Failure) and isinstance(actual, Outcome):
-            # Where Python's floats raise, NumPy's give infinity or NaN.
-            lost = any(x is None or is_lost(x) for x in actual.returned.values())
-            return lost and exact.kind in ("ZeroDivisionError", "no number")
-        if not isinstance(exact, Outcome) or not isinstance(actual, Outcome):
-            return isinstance(exact, Outcome) and not exact.expected
-        names = self.shown_wrong() or exact.expected
-        return all(self._is_close(n, actual.returned.get(n), exact.returned.get(n)) for n in names)
-
-    def perform(self, path: Path | None, lingers: bool = False) -> tuple[Any, Outcome]:
-        usage, (a, b) = self.usage, self.parts
-        start, end = _ends(usage, a, b, a + b)
-        receiver = self._state(path, start, self.remnants[0])
-        arguments = []
-        if usage.takes == "state":
-            arguments = [self._state(path, b, self.remnants[1])]
-        elif usage.takes:
-            if usage.takes == "batch" and not usage.weighted:
-                b = [(x, Fraction(1)) for x, w in b for _ in range(int(w))]
-            arguments = usage.arguments([(on(path, x), on(path, w)) for x, w in b])
-        truth = self._truth(path, end)
-        return _observe(self.invariant, usage, path, receiver, arguments, truth, lingers)
-
-    def _truth(self, path: Path | None, points: Points) -> Truth:
-        truth = Truth.of(points or [(Fraction(0), Fraction(0))], self.invariant.order)
-        if path is None:
-            return truth
-        return Truth(on(path, truth.mean), tuple(on(path, total) for total in truth.sums))
-
-    def _state(self, path: Path | None, points: Points, remnant: Remnant | None) -> Any:
-        invariant, specimen, feeder = self.invariant, self.invariant.specimen, self.invariant.feeder
-        points = [(x, w) for x, w in points if w]
-        source: Replay | None = remnant.source if remnant else None
-        countable = (
-            all(w.denominator == 1 for _, w in points) and sum(w for _, w in points) <= MAX_FED
-        )
-        instance, is_fed = None, False
-        if source and not (points and source.usage.method == feeder.method):
-            instance, is_fed = source.perform(path)[0], not points
-        elif (feeder.weighted or countable) and (points or not remnant or remnant.fresh):
-            with contextlib.suppress(CallError):
-                instance, is_fed = feeder.feed(specimen, path, specimen.new(path), points), True
-        instance = invariant.template(path) if instance is None else instance
-        truth = self._truth(path, points)
-        if invariant.cast.centre:
-            centre = plain(specimen.fields(instance).get(invariant.cast.centre))
-            truth = truth.centred(on(path, centre) if isinstance(centre, Fraction) else truth.mean)
-        fields = (
-            {name: invariant.unknown(path, name) for name in invariant.cast.extras}
-            if (path and not is_fed)
-            else {}
-        )
-        fields |= invariant.roles(truth)
-        for name, value in remnant.values if remnant else ():
-            if not isinstance(value, Leftover):
-                fields[name] = value
-            elif name in invariant.cast.statistics:
-                fields.pop(name, None)
-        invariant.put(path, instance, fields)
-        return instance
-
-    def _is_close(self, name: str, actual: Any, exact: Any) -> bool:
-        got, right = (rough(x) if is_number(x) else None for x in (actual, exact))
-        if got is None or right is None or is_lost(right):
-            return (got is None or is_lost(got)) and (right is None or is_lost(right))
-        field = name.removeprefix(OTHER).removeprefix("own ")
-        role = self.usage.statistic or self.invariant.cast.statistics.get(field)
-        degree = role.degree if role else 1
-        if role and role.family in ("std", "sem"):
-            # A variance that rounds to just below zero has no root.
-            got, right, degree = 0.0 if is_lost(got) else got * abs(got), right * abs(right), 2
-        size = sum((1 + w) * (1 + 2 * abs(x)) ** degree for part in self.parts for x, w in part)
-        return abs(got - right) <= 1e-4 * abs(right) + 1e-6 * min(1 + size, 10**300)

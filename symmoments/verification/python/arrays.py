@@ -22,14 +22,14 @@ from symmoments.verification.engine.values import Value, constant, ieee_divide, 
 from symmoments.verification.python.setting import Setting, typed, untraced
 from symmoments.verification.python.sweeps import Listing, Position, sweep
 
-Cells = NDArray[np.object_]
+Objects = NDArray[np.object_]
 
 FAITHFUL = "__faithful__"
 _MARKED = 97  # The length that a batch's axis takes while NumPy rearranges it.
 _BOOL, _INT, _FLOAT = np.dtype(bool), np.dtype(np.int64), np.dtype(np.float64)
 
 
-def mapped(rule: Callable[..., Any], *cells: Any) -> Cells:
+def mapped(rule: Callable[..., Any], *cells: Any) -> Objects:
     """Apply a rule to each cell of arrays that broadcast together."""
     spread = np.broadcast_arrays(*cells)
     result = np.empty(spread[0].shape, object)
@@ -38,7 +38,7 @@ def mapped(rule: Callable[..., Any], *cells: Any) -> Cells:
     return result
 
 
-def boxed(item: Any) -> Cells:
+def boxed(item: Any) -> Objects:
     if isinstance(item, np.ndarray):
         return item
     cells = np.empty((), object)
@@ -47,20 +47,20 @@ def boxed(item: Any) -> Cells:
 
 
 def _operator(name: str) -> tuple[Callable[..., Any], ...]:
-    def forward(self: "Array", other: Any) -> Any:
+    def forward(self: "ArrayValue", other: Any) -> Any:
         return calculate(self._setting, name, self, other) if is_operand(other) else NotImplemented
 
-    def reflected(self: "Array", other: Any) -> Any:
+    def reflected(self: "ArrayValue", other: Any) -> Any:
         return calculate(self._setting, name, other, self) if is_operand(other) else NotImplemented
 
-    def in_place(self: "Array", other: Any) -> Any:
+    def in_place(self: "ArrayValue", other: Any) -> Any:
         result = forward(self, other)
         return result if self._scalar or result is NotImplemented else self._overwrite(result)
 
     return forward, reflected, in_place
 
 
-class Array:
+class ArrayValue:
     """An array. A `_scalar` cannot be changed, and a `_weak` one is a plain Python number."""
 
     __array_ufunc__ = None
@@ -76,14 +76,14 @@ class Array:
         self._setting, self._cells, self._dtype = setting, boxed(cells), dtype
         self._tensor, self._batch, self._scalar, self._weak = tensor, batch, False, False
 
-    def _like(self, cells: Any, dtype: Any = None, batch: Any = None) -> "Array":
+    def _like(self, cells: Any, dtype: Any = None, batch: Any = None) -> "ArrayValue":
         """A result. NumPy gives a scalar where there are no axes."""
         dtype = self._dtype if dtype is None else dtype
-        result = Array(self._setting, cells, dtype, self._tensor, batch)
+        result = ArrayValue(self._setting, cells, dtype, self._tensor, batch)
         result._scalar = not self._tensor and not result._cells.ndim
         return result
 
-    def _cast(self, dtype: np.dtype[Any]) -> "Array":
+    def _cast(self, dtype: np.dtype[Any]) -> "ArrayValue":
         setting = self._setting
         if dtype.kind not in "biuf":
             setting.path.give_up(f"an array of {dtype} is not followed")
@@ -97,11 +97,11 @@ class Array:
             return lifted(setting.path, cell)
 
         cells = mapped(partial(setting.for_each, convert), self._cells)
-        result = Array(setting, cells, dtype, self._tensor, self._batch)
+        result = ArrayValue(setting, cells, dtype, self._tensor, self._batch)
         result._scalar = self._scalar
         return result
 
-    def _overwrite(self, result: "Array", key: Any = ...) -> "Array":
+    def _overwrite(self, result: "ArrayValue", key: Any = ...) -> "ArrayValue":
         if self._batch != result._batch or (self._batch and key is not ...):
             self._setting.path.give_up("a batch is stored in another array, or changed in part")
         if result._dtype.kind == "f" != self._dtype.kind and key is ...:
@@ -113,7 +113,7 @@ class Array:
         self._cells[key] = cells if cells.ndim else cells[()]
         return self
 
-    def _rearranged(self, move: Callable[[Any], Any]) -> "Array":
+    def _rearranged(self, move: Callable[[Any], Any]) -> "ArrayValue":
         """Apply a NumPy function that only moves cells. It must keep a batch whole, on one axis."""
         if not self._batch:
             return self._like(move(self._cells))
@@ -153,7 +153,7 @@ class Array:
         if not self._batch or self._batch[0]:
             return None
 
-        def row(pick: Pick) -> "Array":
+        def row(pick: Pick) -> "ArrayValue":
             return self._like(mapped(pick, self._cells[0, ...]))
 
         return AnyBatch(self._batch[1], row)
@@ -178,7 +178,12 @@ class Array:
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, Position) and (rows := self._rows()):
             return rows.item(key.pick)
-        if isinstance(key, Array) and key._batch and key._batch == self._batch and key._is_true():
+        if (
+            isinstance(key, ArrayValue)
+            and key._batch
+            and key._batch == self._batch
+            and key._is_true()
+        ):
             return self._cast(self._dtype)
         parts = key if isinstance(key, tuple) else (key,)
         is_cut = any(isinstance(part, slice) and part != slice(None) for part in parts)
@@ -246,10 +251,10 @@ class Array:
         self._setting.path.suspect("the data is turned into text; remove any debugging output")
         return "..."
 
-    def __deepcopy__(self, _: object = None) -> "Array":
+    def __deepcopy__(self, _: object = None) -> "ArrayValue":
         return self._cast(self._dtype)
 
-    def __copy__(self) -> "Array":
+    def __copy__(self) -> "ArrayValue":
         return self if self._tensor else self._cast(self._dtype)
 
     def __getattr__(self, name: str) -> Any:
@@ -260,7 +265,7 @@ class Array:
         return attribute(self, name)
 
     def __setattr__(self, name: str, item: Any) -> None:
-        if name == "data" and self._tensor and isinstance(item, Array) and not item._batch:
+        if name == "data" and self._tensor and isinstance(item, ArrayValue) and not item._batch:
             self._setting.habits.changes_in_place = True
             self._cells, self._dtype = item._cells, item._dtype
         elif name.startswith("_"):
@@ -276,28 +281,32 @@ def faithful(error: BaseException) -> BaseException:
 
 
 def is_operand(item: object) -> bool:
-    return is_number(item) or isinstance(item, Array | Listing | bool | list | tuple)
+    return is_number(item) or isinstance(item, ArrayValue | Listing | bool | list | tuple)
 
 
-def as_array(setting: Setting, item: Any) -> Array:
+def as_array(setting: Setting, item: Any) -> ArrayValue:
     """An array as it is, or a new one from a number or nested sequences."""
-    if isinstance(item, Array):
+    if isinstance(item, ArrayValue):
         return item
     if isinstance(item, Listing):
         row = as_array(setting, item._rows().item(lambda number: number))
-        return Array(setting, row._cells[None], row._dtype, False, (0, item._rows().population))
+        return ArrayValue(
+            setting, row._cells[None], row._dtype, False, (0, item._rows().population)
+        )
     if isinstance(item, list | tuple | range):
         rows = [as_array(setting, row) for row in item]
         if any(row._batch for row in rows):
             setting.path.give_up("a batch inside a list is not followed")
         cells = np.stack([row._cells for row in rows]) if rows else np.empty(0, object)
         dtype = np.result_type(*(row._dtype for row in rows)) if rows else _FLOAT
-        return Array(setting, cells, dtype)._cast(dtype)
+        return ArrayValue(setting, cells, dtype)._cast(dtype)
     if not isinstance(item, bool) and not is_number(item):
         setting.path.give_up(f"an array is made of {type(item).__name__}, which is not followed")
     item = item if isinstance(item, bool) else lifted(setting.path, item)
     is_int = isinstance(item, Value) and item._type is not float and is_whole(item)
-    result = Array(setting, item, _BOOL if isinstance(item, bool) else _INT if is_int else _FLOAT)
+    result = ArrayValue(
+        setting, item, _BOOL if isinstance(item, bool) else _INT if is_int else _FLOAT
+    )
     result._weak = True
     return result
 
@@ -308,7 +317,7 @@ def real(item: Any) -> Any:
         return type(item)(map(real, item))
     if isinstance(item, slice):
         return slice(*map(real, (item.start, item.stop, item.step)))
-    if isinstance(item, Array):
+    if isinstance(item, ArrayValue):
         if item._batch:
             item._setting.path.give_up("a batch is used as an index or a constant")
         return mapped(real, item._cells).astype(item._dtype)[()]
@@ -364,7 +373,7 @@ RULES: dict[str, tuple[str, Callable[..., Any]]] = {
 
 
 @untraced
-def calculate(setting: Setting, name: str, *operands: Any) -> Array:
+def calculate(setting: Setting, name: str, *operands: Any) -> ArrayValue:
     """One of the `RULES`, cell by cell."""
     (kind, rule), arrays = RULES[name], [as_array(setting, operand) for operand in operands]
     dtype = _BOOL if kind == "b" else promoted(arrays, kind)
@@ -381,7 +390,7 @@ def calculate(setting: Setting, name: str, *operands: Any) -> Array:
     return together(arrays, partial(setting.for_each, each), dtype)
 
 
-def together(arrays: Sequence[Array], rule: Callable[..., Any], dtype: Any) -> Array:
+def together(arrays: Sequence[ArrayValue], rule: Callable[..., Any], dtype: Any) -> ArrayValue:
     """Broadcast arrays through a rule. A batch meets only its own axis, or one of length 1."""
     model = max(arrays, key=lambda array: array._tensor)
     batches = {(a._batch[0] - a._cells.ndim, a._batch[1]) for a in arrays if a._batch}
@@ -393,7 +402,7 @@ def together(arrays: Sequence[Array], rule: Callable[..., Any], dtype: Any) -> A
     return model._like(cells, dtype)
 
 
-def promoted(arrays: Sequence[Array], least: str = "") -> np.dtype[Any]:
+def promoted(arrays: Sequence[ArrayValue], least: str = "") -> np.dtype[Any]:
     """The type of a result. Python's own numbers, and tensors with no axes, yield in width."""
     kind = max((least or "b", *(array._dtype.kind for array in arrays)), key="buif".index)
     tensor = any(array._tensor for array in arrays)

@@ -22,7 +22,7 @@ from symmoments.verification.engine.specimen import (
 )
 from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.values import constant
-from symmoments.verification.python.arrays import Array, as_array
+from symmoments.verification.python.arrays import ArrayValue, as_array
 from symmoments.verification.python.fields import Walk
 from symmoments.verification.python.isolation import Isolation
 from symmoments.verification.python.runs import failure_of
@@ -80,7 +80,7 @@ class PythonSpecimen(Specimen):
             return Handle(self._run(None, lambda: self.kind(**arguments)), None)
         isolation = self._isolation(path)
         kind, arguments = isolation.copy(self.kind, self.name), isolation.copy(arguments, "--arg")
-        handle = Handle(self._run(isolation, lambda: kind(**arguments)), isolation)
+        handle = Handle(self._run(isolation, lambda: kind(**arguments), is_new=True), isolation)
         self._tidy(isolation.setting, {"self": handle.item})
         return handle
 
@@ -112,6 +112,11 @@ class PythonSpecimen(Specimen):
 
     def owns(self, result: Any) -> bool:
         return isinstance(result, Handle)
+
+    @property
+    def asks_container(self) -> bool:
+        """Whether the code has been seen to tell a list from an array."""
+        return self._habits.asks_container
 
     def release(self) -> None:
         self._is_watched = False
@@ -162,7 +167,11 @@ class PythonSpecimen(Specimen):
         walk.lift(objects)
         walk.note_sharing()
 
-    def _run(self, isolation: Isolation | None, work: Callable[[], Any]) -> Any:
+    def _run(
+        self, isolation: Isolation | None, work: Callable[[], Any], is_new: bool = False
+    ) -> Any:
+        """Run the user's code. A class with no `__init__` runs none for a new object."""
+
         def guarded() -> list[Any] | Failure:
             try:
                 return [work()]
@@ -172,7 +181,9 @@ class PythonSpecimen(Specimen):
         watch, path = Watch(self._codes), isolation.setting.path if isolation else None
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             result = (
-                watch.during(lambda: watch.call(guarded, path)) if self._is_watched else guarded()
+                watch.during(lambda: watch.call(guarded, path, is_new))
+                if self._is_watched
+                else guarded()
             )
         if path and isolation:
             # A call that fails has caught nothing, or nothing that matters.
@@ -231,6 +242,6 @@ class PythonSpecimen(Specimen):
             array = np.zeros((0, *series), dtype) if is_empty else np.array(nested, dtype)
             return sys.modules["torch"].from_numpy(array) if is_torch else array
         if is_empty:
-            return Array(setting, np.empty((0, *series), object), dtype, is_torch)
+            return ArrayValue(setting, np.empty((0, *series), object), dtype, is_torch)
         made = as_array(setting, nested)
-        return Array(setting, made._cells, dtype, is_torch, made._batch)
+        return ArrayValue(setting, made._cells, dtype, is_torch, made._batch)

@@ -17,7 +17,7 @@ from symmoments.verification.engine.specimen import Fields
 from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.usage import is_number
 from symmoments.verification.engine.values import Value, constant, is_whole, lifted
-from symmoments.verification.python.arrays import Array, mapped
+from symmoments.verification.python.arrays import ArrayValue, mapped
 from symmoments.verification.python.setting import Setting, typed
 from symmoments.verification.python.sweeps import Listing
 
@@ -45,10 +45,10 @@ class Walk:
         def visit(name: str, leaf: Any) -> Any:
             if (cells := _cells(leaf)) is None:
                 found[name] = self._plain(name, leaf)
-            elif isinstance(leaf, Array) and leaf._batch:
+            elif isinstance(leaf, ArrayValue) and leaf._batch:
                 found[name] = ("a batch", *map(id, cells.flat))
             else:
-                if isinstance(leaf, Array) and leaf._dtype.kind != "f" and cells.ndim and name:
+                if isinstance(leaf, ArrayValue) and leaf._dtype.kind != "f" and cells.ndim and name:
                     found[f"{name}.dtype"] = (str(leaf._dtype),)  # It decides what can be stored.
                 for label, index in self._slots(name, cells.shape):
                     found[label] = cells[(*index, *self._focus(cells.shape))]
@@ -93,7 +93,7 @@ class Walk:
         """A number, an array or a tuple of them, with a rule applied to each number."""
         if type(item) is tuple:
             return tuple(self.transformed(part, rule) for part in item)
-        if isinstance(item, Array) and not item._batch:
+        if isinstance(item, ArrayValue) and not item._batch:
             return _refilled(item, mapped(rule, item._cells))
         if self.setting and not is_number(item) and not isinstance(item, bool):
             self.setting.path.give_up("only numbers are followed from each element of a batch")
@@ -110,7 +110,7 @@ class Walk:
         assert self.setting
         for position, (name, item) in enumerate(self.mutable):
             for other, earlier in self.mutable[:position]:
-                if isinstance(item, Array) and isinstance(earlier, Array):
+                if isinstance(item, ArrayValue) and isinstance(earlier, ArrayValue):
                     if np.shares_memory(item._cells, earlier._cells):
                         self.setting.habits.shared = other, name
                 elif item is earlier and "." in other and "." in name:
@@ -151,7 +151,7 @@ class Walk:
                 if (new := part(key, child, True)) is not child:
                     _set(item, key, new)
         else:
-            if isinstance(item, Array) and not item._scalar:
+            if isinstance(item, ArrayValue) and not item._scalar:
                 self.mutable.append((name, item))
             return visit(name, item)
         return item
@@ -243,7 +243,7 @@ def _set(item: Any, key: str, new: Any) -> None:
 
 def _cells(item: Any) -> Any:
     """The cells of any kind of array, as objects. None for all else."""
-    if isinstance(item, Array):
+    if isinstance(item, ArrayValue):
         return item._cells
     item = item.detach().cpu().numpy() if _is_tensor(item) else item
     if isinstance(item, np.ndarray | np.generic) and item.dtype.kind in "biuf":
@@ -253,8 +253,8 @@ def _cells(item: Any) -> Any:
 
 def _refilled(old: Any, cells: Any) -> Any:
     """An array of the same kind as `old`."""
-    if isinstance(old, Array):
-        new = Array(old._setting, cells, old._dtype, old._tensor)
+    if isinstance(old, ArrayValue):
+        new = ArrayValue(old._setting, cells, old._dtype, old._tensor)
         new._scalar = old._scalar
         return new
     if _is_tensor(old):

@@ -23,7 +23,7 @@ from typing import Any, Generic, NoReturn, Protocol
 import numpy as np
 
 from symmoments.verification.engine.paths import FOLLOWED, Doubt, Path, Place, here
-from symmoments.verification.python.arrays import Array
+from symmoments.verification.python.arrays import ArrayValue
 from symmoments.verification.python.arrays import real as unwrapped
 from symmoments.verification.python.comprehensions import COLLECT, rewritten
 from symmoments.verification.python.library import StandIn, stand_in
@@ -56,7 +56,7 @@ def uncompiled(function: Any) -> Any:
     return getattr(function, "py_func", function) if is_numba else function
 
 
-class Opaque:
+class Unfollowed:
     """Takes the place of what cannot be followed. It may be imported and stored, but not used."""
 
     _path: Path
@@ -69,10 +69,10 @@ class Opaque:
     def _refuse(self, *_: object, **__: object) -> NoReturn:
         self._path.give_up(f"it uses {self._name}, which cannot be followed")
 
-    def __get__(self, *_: object) -> "Opaque":
+    def __get__(self, *_: object) -> "Unfollowed":
         return self._refuse() if hasattr(self._real, "__get__") else self
 
-    def __deepcopy__(self, _: object) -> "Opaque":
+    def __deepcopy__(self, _: object) -> "Unfollowed":
         return self
 
     def __or__(self, other: Any) -> Any:
@@ -82,7 +82,7 @@ class Opaque:
 
 
 for _use in _USES.split():
-    setattr(Opaque, f"__{_use}__", Opaque._refuse)
+    setattr(Unfollowed, f"__{_use}__", Unfollowed._refuse)
 
 
 class _Globals(dict[str, Any]):
@@ -209,11 +209,11 @@ class Isolation:
         is_odd = any(vars(metaclass).keys() & _METACLASS_HOOKS for metaclass in metaclasses)
         home = real.__module__.partition(".")[0]
         if is_odd or not real.__flags__ & _HEAP_TYPE or home in _FOREIGN:
-            return Opaque(self._path, name, real)
+            return Unfollowed(self._path, name, real)
         bases = [self.copy(base, name) for base in real.__bases__ if base not in _MARKERS]
         bases = [base._real if type(base) is StandIn else base for base in bases]
         if not all(type(base) is type for base in bases):
-            return Opaque(self._path, name, real)
+            return Unfollowed(self._path, name, real)
         if id(real) in self._copies:
             return self._copies[id(real)][1]  # A base has come upon it in the meantime.
         slots = {key: value for key, value in vars(real).items() if key == "__slots__"}
@@ -244,7 +244,7 @@ class Isolation:
             or not hasattr(real, "__dict__")
             or type(kind := self.copy(type(real), name)) is not type
         ):
-            return Opaque(self._path, name, real)
+            return Unfollowed(self._path, name, real)
         copy: Any = object.__new__(kind)
         self._keep(real, copy)
         self._members(real, copy, name)
@@ -262,8 +262,10 @@ class Isolation:
 
     def _array(self, real: Any, name: str) -> Any:
         if real.dtype.kind not in "biuf":
-            return Opaque(self._path, name, real)
-        array = Array(self.setting, np.asarray(real).astype(object), real.dtype)._cast(real.dtype)
+            return Unfollowed(self._path, name, real)
+        array = ArrayValue(self.setting, np.asarray(real).astype(object), real.dtype)._cast(
+            real.dtype
+        )
         array._scalar = isinstance(real, np.generic)
         # Arrays may be views of one another, which their copies are not.
         array._cells.flags.writeable = False

@@ -31,7 +31,7 @@ from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.usage import is_number
 from symmoments.verification.engine.values import Value, constant, is_whole, lifted
 from symmoments.verification.python import tensors
-from symmoments.verification.python.arrays import Array, as_array, faithful, real
+from symmoments.verification.python.arrays import ArrayValue, as_array, faithful, real
 from symmoments.verification.python.routines import NUMPY, TORCH, Library, prototype
 from symmoments.verification.python.setting import Setting, typed
 from symmoments.verification.python.sweeps import Listing, Position, consume, rows_of
@@ -117,7 +117,7 @@ def _routines(module: types.ModuleType) -> dict[int, str]:
 
 def _number(item: Any) -> Any:
     """An array of one number as that number, as Python's own functions take it."""
-    return item._item() if isinstance(item, Array) else item
+    return item._item() if isinstance(item, ArrayValue) else item
 
 
 def _is_data(item: Any) -> bool:
@@ -148,7 +148,7 @@ def _on_constants(setting: Setting, function: Any, *arguments: Any, **options: A
 
 
 def _float(setting: Setting, kind: type, item: Any = 0.0) -> Any:
-    if isinstance(item, Listing) or (isinstance(item, Array) and item._cells.size > 1):
+    if isinstance(item, Listing) or (isinstance(item, ArrayValue) and item._cells.size > 1):
         raise faithful(TypeError("a sequence is no float"))
     return typed(item, float) if _is_data(item := _number(item)) else kind(item)
 
@@ -176,7 +176,7 @@ def _finiteness(answer: bool) -> Callable[..., Any]:
 def _len(setting: Setting, _: Any, item: Any) -> Any:
     if isinstance(item, Listing) and not item._once:
         return setting.length(item._batch.length)
-    if isinstance(item, Array):
+    if isinstance(item, ArrayValue):
         return item.shape[0] if item._cells.ndim else len(item)
     if id(type(item)) in setting.lasting and hasattr(type(item), "__len__"):
         return type(item).__len__(item)
@@ -202,7 +202,7 @@ def _collect(setting: Setting, kind: type, source: Any = ()) -> Any:
 def _sum(setting: Setting, function: Any, source: Any, start: Any = 0) -> Any:
     if not isinstance(items := consume(setting, source), list):
         each = items.item(lambda number: number)
-        if isinstance(each, Array):
+        if isinstance(each, ArrayValue):
             return start + as_array(setting, Listing(setting, items)).sum(0)
         return start + items.population.total(each)
     if function is math.fsum:
@@ -261,6 +261,7 @@ def _enumerate(setting: Setting, function: Any, source: Any, start: Any = 0) -> 
 def _asks(setting: Setting, question: Callable[[Any], Any], item: Any) -> Any:
     """Put a question on its type to what an object stands for."""
     if not _is_data(item):
+        setting.habits.asks_container |= isinstance(item, list | ArrayValue)
         return question(prototype(item))
     kind = (
         item._type if isinstance(item, Value) else float if isinstance(item, roots.Root) else None

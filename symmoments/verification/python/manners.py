@@ -34,6 +34,8 @@ class Candidate(NamedTuple):
     merit: tuple[int, ...]
     grounds: Grounds
     manner: Manner
+    asks_container: bool
+    feeds: str | None  # What its feeder takes.
 
     @property
     def takes_data(self) -> bool:
@@ -43,7 +45,12 @@ class Candidate(NamedTuple):
         """Whether the class answers for this manner too, though another suits it best."""
         shared = {Grounds.CHANCE: len(best.merit), Grounds.FIELDS: 2, Grounds.ARGUMENT: 0}
         length = shared[self.grounds]
-        return self.takes_data and self.merit[:length] == best.merit[:length]
+        # A method for a batch also runs on one row of many series, and does not mean it so.
+        return (
+            self.feeds == best.feeds
+            and self.takes_data
+            and self.merit[:length] == best.merit[:length]
+        )
 
 
 def specimens(kind: type, request: Request, exact: bool = True) -> list[PythonSpecimen]:
@@ -55,6 +62,13 @@ def specimens(kind: type, request: Request, exact: bool = True) -> list[PythonSp
     ]
     best = max(finalists, key=lambda candidate: candidate.merit)
     chosen = [c for c in finalists if c is best or c.stands_beside(best)]
+    # Code that tells a list from an array may do something else for each.
+    chosen += [
+        c
+        for c in candidates
+        if c is not best and c.asks_container and c.merit == best.merit and best.takes_data
+        if replace(c.manner, library=best.manner.library) == best.manner
+    ]
     found = []
     for candidate in chosen:
         manner = candidate.manner
@@ -81,7 +95,13 @@ def _candidates(kind: type, request: Request, exact: bool) -> Iterator[Candidate
             survey = Survey(specimen, replace(request, roles={}), exact)
             if survey.feeder and not manner.series:
                 is_scalar |= survey.feeder.takes == "number" or not _uses(kind, "numpy", "torch")
-            yield Candidate(_merit(survey), grounds, manner)
+            yield Candidate(
+                _merit(survey),
+                grounds,
+                manner,
+                specimen.asks_container,
+                survey.feeder.takes if survey.feeder else None,
+            )
 
 
 def _manners(kind: type, request: Request) -> Iterator[tuple[Manner, Grounds]]:

@@ -7,7 +7,7 @@ import math
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,14 +17,22 @@ from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.values import lifted
 from symmoments.verification.python.arrays import (
     RULES,
-    Array,
+    ArrayValue,
     as_array,
     calculate,
     faithful,
-    mapped,
     promoted,
     real,
     together,
+)
+from symmoments.verification.python.reductions import (
+    average_of,
+    deviation_of,
+    extent_of,
+    folding,
+    mean_of,
+    total_of,
+    variance_of,
 )
 from symmoments.verification.python.setting import Setting, untraced
 from symmoments.verification.python.sweeps import Listing
@@ -39,15 +47,15 @@ class Library:
     setting: Setting
     is_torch: bool
 
-    def take(self, item: Any) -> Array:
+    def take(self, item: Any) -> ArrayValue:
         return as_array(self.setting, item)
 
     def dtype(self, given: Any) -> np.dtype[Any]:
         name = str(given := real(given))
         return np.dtype(name.removeprefix("torch.") if name.startswith("torch.") else given)
 
-    def made(self, cells: Any, dtype: Any, batch: Any = None) -> Array:
-        return Array(self.setting, cells, self.dtype(dtype), self.is_torch, batch)
+    def made(self, cells: Any, dtype: Any, batch: Any = None) -> ArrayValue:
+        return ArrayValue(self.setting, cells, self.dtype(dtype), self.is_torch, batch)
 
     @untraced
     def call(self, name: str, *arguments: Any, **options: Any) -> Any:
@@ -55,7 +63,9 @@ class Library:
             if arguments and name not in _FROM_ANYTHING and not _is_tensors(arguments[0]):
                 raise TypeError(f"{name} takes a tensor")
             options = {_KEYWORDS.get(k, k): x for k, x in options.items() if k not in _IDLE}
-        elif "array" not in name and any(isinstance(x, Array) and x._tensor for x in arguments):
+        elif "array" not in name and any(
+            isinstance(x, ArrayValue) and x._tensor for x in arguments
+        ):
             self.setting.path.give_up(f"NumPy's {name} is not followed on a tensor")
         try:
             return (TORCH if self.is_torch else NUMPY)[name](self, *arguments, **options)
@@ -72,13 +82,13 @@ _IDLE = ("device", "requires_grad", "non_blocking")
 
 def _is_tensors(item: Any) -> bool:
     items = item if isinstance(item, list | tuple) else [item]
-    return all(isinstance(x, Array) and x._tensor for x in items)
+    return all(isinstance(x, ArrayValue) and x._tensor for x in items)
 
 
 def _cellwise(name: str) -> Routine:
     count = 1 if name.startswith(("is", "sq", "neg", "abs", "logical_not")) else 2
 
-    def routine(library: Library, *operands: Any) -> Array:
+    def routine(library: Library, *operands: Any) -> ArrayValue:
         if len(operands) != count:
             library.setting.path.give_up(f"{name} is not followed with these arguments")
         return calculate(library.setting, name, *operands)
@@ -86,7 +96,7 @@ def _cellwise(name: str) -> Routine:
     return routine
 
 
-def _where(library: Library, test: Any, yes: Any, no: Any) -> Array:
+def _where(library: Library, test: Any, yes: Any, no: Any) -> ArrayValue:
     def choose(holds: Any, a: Any, b: Any) -> Any:
         return library.setting.for_each(lambda holds: a if holds else b, holds)
 
@@ -100,116 +110,11 @@ def _clip(library: Library, x: Any, min: Any = None, max: Any = None) -> Any:
     return x
 
 
-def _reduced(x: Array, axis: Any, keepdims: bool, fold: Routine, over_batch: Routine) -> Array:
-    """Fold the cells along some axes, and then over the batch if its axis is one of them."""
-    if isinstance(axis, bool) or (x._tensor and axis in ((), [])):
-        x._setting.path.give_up("this form of a reduction is not followed")
-    axes = _axes(x, axis)
-    kept = [i for i in range(x._cells.ndim) if i not in axes]
-    moved = x._cells.transpose([*kept, *axes])
-    cells, batch = np.empty(moved.shape[: len(kept)], object), x._batch
-    for index in np.ndindex(cells.shape):
-        cells[index] = fold(list(moved[(*index, ...)].flat))
-    if batch and batch[0] in axes:
-        cells, batch = mapped(partial(over_batch, batch[1]), cells), None
-    elif batch and not keepdims:
-        batch = kept.index(batch[0]), batch[1]
-    return x._like(np.expand_dims(cells, axes) if keepdims else cells, batch=batch)
-
-
-def _axes(x: Array, axis: Any) -> tuple[int, ...]:
-    ndim = x._cells.ndim
-    if axis is None or (not ndim and x._tensor):
-        return tuple(range(ndim))
-    return tuple(np.lib.array_utils.normalize_axis_tuple(real(axis), ndim))
-
-
-def _extent(x: Array, axis: Any = None) -> Any:
-    return math.prod((x.shape[i] for i in _axes(x, axis)), start=x._setting.length(1))
-
-
-def _sum(
-    library: Library, x: Any, axis: Any = None, *, dtype: Any = None, keepdims: bool = False
-) -> Array:
-    x = library.take(x)
-    wide = x._dtype if x._dtype.kind == "f" else np.dtype(np.int64)
-    zero = lifted(library.setting.path, 0)
-    x = x._cast(wide if dtype is None else library.dtype(dtype))
-    total = _reduced(
-        x, axis, keepdims, lambda cells: sum(cells, zero), lambda p, cell: p.total(cell)
-    )
-    return total._cast(total._dtype)
-
-
-def _mean(library: Library, x: Any, axis: Any = None, **options: Any) -> Any:
-    x = library.take(x)
-    return library.call("sum", x, axis, **options) / _extent(x, axis)
-
-
-def _var(
-    library: Library,
-    x: Any,
-    axis: Any = None,
-    *,
-    ddof: Any = None,
-    unbiased: bool = True,
-    keepdims: bool = False,
-    dtype: Any = None,
-) -> Any:
-    x, ddof = library.take(x), int(library.is_torch and unbiased) if ddof is None else ddof
-    deviations = x - _mean(library, x, axis, keepdims=True, dtype=dtype)
-    squares = _sum(library, deviations * deviations, axis, keepdims=keepdims)
-    return squares / max(_extent(x, axis) - ddof, 0)
-
-
-def _std(library: Library, *arguments: Any, **options: Any) -> Array:
-    return calculate(library.setting, "sqrt", library.call("var", *arguments, **options))
-
-
-def _average(library: Library, x: Any, axis: Any = None, weights: Any = None) -> Any:
-    if weights is None:
-        return _mean(library, x, axis)
-    x, weights = library.take(x), library.take(weights)
-    if weights._cells.ndim != x._cells.ndim and axis == 0 and weights._cells.ndim == 1:
-        weights = weights[(..., *[None] * (x._cells.ndim - 1))]
-    elif weights._cells.shape != x._cells.shape:
-        library.setting.path.give_up("average is not followed with these arguments")
-    total = _sum(library, weights + 0 * x, axis)
-    if _folding("logical_or")(library, total == 0):
-        raise ZeroDivisionError("weights sum to zero")
-    return _sum(library, x * weights, axis) / total
-
-
-def _folding(name: str) -> Routine:
-    """A reduction that gives the same for many equal elements as for one."""
-
-    def routine(library: Library, x: Any, axis: Any = None, *, keepdims: bool = False) -> Array:
-        setting, x = library.setting, library.take(x)
-        start = {"logical_and": [True], "logical_or": [False]}.get(name, [])
-        x = x._cast(np.dtype(bool)) if start else x
-        rule = partial(setting.for_each, partial(RULES[name][1], setting))
-
-        def fold(cells: list[Any]) -> Any:
-            if not start + cells:
-                raise ValueError("an empty array has no extreme")
-            return reduce(rule, start + cells)
-
-        def over_batch(population: Any, cell: Any) -> Any:
-            if isinstance(cell, bool | Unknown):
-                return cell
-            doubt = Doubt("it depends on an extreme of the batch", setting.path.locate())
-            return Unknown(setting.path, doubt)
-
-        return _reduced(x, axis, keepdims, fold, over_batch)
-
-    return routine
-
-
 def _torch_extreme(name: str) -> Routine:
-    def routine(library: Library, x: Any, other: Array | None = None) -> Any:
-        if other is not None and not isinstance(other, Array):
+    def routine(library: Library, x: Any, other: ArrayValue | None = None) -> Any:
+        if other is not None and not isinstance(other, ArrayValue):
             library.setting.path.give_up("an extreme with its index is not followed")
-        return _folding(name)(library, x) if other is None else _cellwise(name)(library, x, other)
+        return folding(name)(library, x) if other is None else _cellwise(name)(library, x, other)
 
     return routine
 
@@ -217,7 +122,7 @@ def _torch_extreme(name: str) -> Routine:
 def _on_cells(function: Routine, count: int = 1) -> Routine:
     """A NumPy function that only moves, adds and multiplies the cells of its first arguments."""
 
-    def routine(library: Library, *arguments: Any, **options: Any) -> Array:
+    def routine(library: Library, *arguments: Any, **options: Any) -> ArrayValue:
         given = arguments[:count] if count else arguments[0]
         arrays = [library.take(item) for item in given]
         if any(array._batch for array in arrays) or options.keys() - {"axis", "mode"}:
@@ -236,13 +141,13 @@ def _on_cells(function: Routine, count: int = 1) -> Routine:
     return routine
 
 
-def _dot(library: Library, a: Any, b: Any, strictly: bool = False) -> Array:
+def _dot(library: Library, a: Any, b: Any, strictly: bool = False) -> ArrayValue:
     a, b = library.take(a), library.take(b)
     if not (a._batch or b._batch):
         return _on_cells(np.matmul if strictly else np.dot, 2)(library, a, b)  # type: ignore[no-any-return]
     if a._cells.ndim != 1 or b._cells.ndim > 2 or a._batch != b._batch:
         library.setting.path.give_up("this product of a batch is not followed")
-    return _sum(library, a[(..., *[None] * (b._cells.ndim - 1))] * b, 0)
+    return total_of(library, a[(..., *[None] * (b._cells.ndim - 1))] * b, 0)
 
 
 def _moving(function: Routine) -> Routine:
@@ -258,10 +163,10 @@ def _moving(function: Routine) -> Routine:
     return routine
 
 
-def _reshape(library: Library, x: Any, *shape: Any) -> Array:
+def _reshape(library: Library, x: Any, *shape: Any) -> ArrayValue:
     x = library.take(x)
     extents = shape[0] if len(shape) == 1 and isinstance(shape[0], tuple | list) else shape
-    result: Array = x._rearranged(lambda cells: cells.reshape([x._size(n) for n in extents]))
+    result: ArrayValue = x._rearranged(lambda cells: cells.reshape([x._size(n) for n in extents]))
     result._scalar = False
     return result
 
@@ -283,7 +188,9 @@ def _converted(copies: bool) -> Routine:
 
 
 def _filled(number: Any) -> Routine:
-    def routine(library: Library, *arguments: Any, shape: Any = None, dtype: Any = None) -> Array:
+    def routine(
+        library: Library, *arguments: Any, shape: Any = None, dtype: Any = None
+    ) -> ArrayValue:
         given = [*([] if shape is None else [shape]), *arguments]
         fill = given.pop(1) if number is None else number
         if library.is_torch and not isinstance(given[0], tuple | list):
@@ -302,39 +209,41 @@ def _filled(number: Any) -> Routine:
 
 
 def _filled_like(number: Any) -> Routine:
-    def routine(library: Library, x: Any, *fill: Any, dtype: Any = None) -> Array:
+    def routine(library: Library, x: Any, *fill: Any, dtype: Any = None) -> ArrayValue:
         x = library.take(x)
-        result: Array = _filled(number)(library, x._cells.shape, *fill, dtype=dtype or x._dtype)
+        result: ArrayValue = _filled(number)(
+            library, x._cells.shape, *fill, dtype=dtype or x._dtype
+        )
         result._batch = x._batch
         return result
 
     return routine
 
 
-def _arange(library: Library, *arguments: Any, dtype: Any = None) -> Array:
+def _arange(library: Library, *arguments: Any, dtype: Any = None) -> ArrayValue:
     numbers = np.arange(*real(arguments))
     return _converted(True)(library, numbers.tolist(), dtype or numbers.dtype)  # type: ignore[no-any-return]
 
 
-def _to(library: Library, x: Array, *targets: Any, dtype: Any = None) -> Any:
+def _to(library: Library, x: ArrayValue, *targets: Any, dtype: Any = None) -> Any:
     for target in targets:
-        if isinstance(target, Array) or type(target).__name__ == "dtype":
-            dtype = target._dtype if isinstance(target, Array) else target
+        if isinstance(target, ArrayValue) or type(target).__name__ == "dtype":
+            dtype = target._dtype if isinstance(target, ArrayValue) else target
     return _converted(False)(library, x, dtype)
 
 
-def _tolist(library: Library, x: Array) -> Any:
+def _tolist(library: Library, x: ArrayValue) -> Any:
     if rows := x._rows():
         return Listing(library.setting, rows).each(lambda row: _tolist(library, row))
     return [_tolist(library, row) for row in x] if x._cells.ndim else x._item()
 
 
-def _assign(library: Library, x: Array, item: Any) -> Array:
+def _assign(library: Library, x: ArrayValue, item: Any) -> ArrayValue:
     x[...] = item
     return x
 
 
-def _nan_to_num(library: Library, x: Any, *, nan: float = 0.0) -> Array:
+def _nan_to_num(library: Library, x: Any, *, nan: float = 0.0) -> ArrayValue:
     def mend(cell: Any) -> Any:
         if isinstance(cell, float) and math.isinf(cell):
             library.setting.path.give_up(
@@ -357,17 +266,17 @@ _SHARED: dict[str, Routine] = {
         name: _on_cells(getattr(np, name), 0)
         for name in ("concatenate", "stack", "hstack", "vstack")
     },
-    "sum": _sum,
-    "mean": _mean,
-    "var": _var,
-    "std": _std,
+    "sum": total_of,
+    "mean": mean_of,
+    "var": variance_of,
+    "std": deviation_of,
     "where": _where,
     "clip": _clip,
-    "all": _folding("logical_and"),
-    "any": _folding("logical_or"),
+    "all": folding("logical_and"),
+    "any": folding("logical_or"),
     "nan_to_num": _nan_to_num,
-    "amin": _folding("minimum"),
-    "amax": _folding("maximum"),
+    "amin": folding("minimum"),
+    "amax": folding("maximum"),
     "arange": _arange,
     "dot": _dot,
     "matmul": partial(_dot, strictly=True),
@@ -388,7 +297,7 @@ NUMPY: dict[str, Routine] = {
     **{name: _on_cells(getattr(np, name), 2) for name in ("append", "convolve")},
     "min": _SHARED["amin"],
     "max": _SHARED["amax"],
-    "average": _average,
+    "average": average_of,
     "fill": _assign,
     "array": _converted(True),
     "copy": _converted(True),
@@ -397,7 +306,7 @@ NUMPY: dict[str, Routine] = {
     "transpose": _moving(np.transpose),
     "flip": _on_cells(np.flip),
     "sort": _on_cells(np.sort),
-    "size": lambda lib, x: _extent(lib.take(x)),
+    "size": lambda lib, x: extent_of(lib.take(x)),
     "shape": lambda lib, x: lib.take(x).shape,
     "ndim": lambda lib, x: lib.take(x)._cells.ndim,
     "astype": lambda lib, x, dtype, *, copy=True: (
@@ -431,14 +340,14 @@ TORCH: dict[str, Routine] = {
     },
     "clamp_min": lambda lib, x, min: _clip(lib, x, min),
     "detach": lambda lib, x: lib.made(x._cells, x._dtype, x._batch),
-    "numpy": lambda lib, x: Array(lib.setting, x._cells, x._dtype, False, x._batch),
+    "numpy": lambda lib, x: ArrayValue(lib.setting, x._cells, x._dtype, False, x._batch),
     "zero_": lambda lib, x: _assign(lib, x, 0),
-    "numel": lambda _, x: _extent(x),
+    "numel": lambda _, x: extent_of(x),
     "dim": lambda _, x: x._cells.ndim,
     "size": lambda _, x, axis=None: x.shape if axis is None else x.shape[axis],
     "var_mean": lambda lib, x, axis=None, **options: (
         lib.call("var", x, axis, **options),
-        _mean(lib, x, axis, keepdims=options.get("keepdims", False)),
+        mean_of(lib, x, axis, keepdims=options.get("keepdims", False)),
     ),
 }
 
@@ -447,7 +356,7 @@ def prototype(item: Any) -> Any:
     """A real object of the type that a stand-in stands for."""
     if isinstance(item, Listing):
         return iter(()) if item._once else item._kind()
-    if not isinstance(item, Array):
+    if not isinstance(item, ArrayValue):
         return item
     array = np.zeros((1,) * item._cells.ndim, item._dtype)
     return (
@@ -459,7 +368,7 @@ def prototype(item: Any) -> Any:
     )
 
 
-def attribute(x: Array, name: str) -> Any:
+def attribute(x: ArrayValue, name: str) -> Any:
     """An attribute or a bound method of an array."""
     library, model = Library(x._setting, x._tensor), prototype(x)
     routines = TORCH if x._tensor else NUMPY

@@ -17,7 +17,7 @@ from symmoments.verification.engine.roots import Root
 from symmoments.verification.engine.specimen import Failure
 from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.values import Value, exact
-from symmoments.verification.python.arrays import Array, as_array
+from symmoments.verification.python.arrays import ArrayValue, as_array
 from symmoments.verification.python.isolation import Isolation
 from symmoments.verification.python.watch import Watch
 
@@ -41,14 +41,14 @@ def failure_of(error: BaseException) -> Failure:
 
 def entries(result: Any, size: int) -> list[Any] | Failure:
     """The numbers of a returned state."""
-    if isinstance(result, Array) and result._cells.ndim == 1:
+    if isinstance(result, ArrayValue) and result._cells.ndim == 1:
         result = list(result._cells)
     if not isinstance(result, tuple | list | np.ndarray) or getattr(result, "ndim", 1) != 1:
         what = "None" if result is None else "something other than a tuple, list or 1-D array"
         return Failure(f"returns {what}")
     if len(result) != size:
         return Failure(f"returns {len(result)} values instead of {size}")
-    result = [x._item() if isinstance(x, Array) and not x._cells.ndim else x for x in result]
+    result = [x._item() if isinstance(x, ArrayValue) and not x._cells.ndim else x for x in result]
     return [x[()] if isinstance(x, np.ndarray) and x.ndim == 0 else x for x in result]
 
 

@@ -23,6 +23,7 @@ class Habits:
     """What a class was seen to do, on any path."""
 
     changes_in_place: bool = False
+    asks_container: bool = False  # Whether it tests the type of a list or an array.
     shared: tuple[str, str] | None = None  # Two names for one array.
     entangled: tuple[str, str] | None = None  # Two fields that hold one object.
     safe_count: tuple[int, str, Place | None] | None = None  # With the integer type that sets it.

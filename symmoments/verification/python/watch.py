@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from symmoments.verification.engine.paths import FOLLOWED, Doubt, Halt, Path, Place, here
 from symmoments.verification.engine.usage import is_number
-from symmoments.verification.python.arrays import FAITHFUL, Array, faithful
+from symmoments.verification.python.arrays import FAITHFUL, ArrayValue, faithful
 from symmoments.verification.python.sweeps import Listing
 
 MAX_SECONDS = 60
@@ -81,7 +81,7 @@ def _objection(frame: FrameType) -> str | None:
         if variable is None:
             return reason
         item = frame.f_locals.get(variable, 0) if is_local else frame.f_globals[variable]
-        if is_number(item) or isinstance(item, Array | Listing):
+        if is_number(item) or isinstance(item, ArrayValue | Listing):
             return reason
     return None
 
@@ -92,7 +92,7 @@ def _is_faithful(error: BaseException, trace: TracebackType) -> bool:
         return True
     is_here, step = trace.tb_next is None, trace.tb_frame.f_code.co_code[trace.tb_lasti]
     if isinstance(error, AttributeError):
-        is_data = is_number(error.obj) or isinstance(error.obj, Array | Listing)
+        is_data = is_number(error.obj) or isinstance(error.obj, ArrayValue | Listing)
         found = not str(error.name).startswith("_") if is_data else is_here
     else:
         found = isinstance(error, ZeroDivisionError | StopIteration | GeneratorExit | Halt)
@@ -138,14 +138,16 @@ class Watch:
             self._active = False
             sys.settrace(previous)
 
-    def call(self, function: Callable[[], T], path: Path | None = None) -> T:
+    def call(
+        self, function: Callable[[], T], path: Path | None = None, may_be_idle: bool = False
+    ) -> T:
         """Make one call of the user's function: its copy on a path, or else the original."""
         self._path, self._lines = path, 0
         try:
             return function()
         finally:
             # A debugger or an overflowing stack can put the tracer out of action.
-            if path and not (self._lines and sys.gettrace() == self._on_call):
+            if path and not ((self._lines or may_be_idle) and sys.gettrace() == self._on_call):
                 path.suspicion = Doubt("its lines could not be traced", None)
             self._path = None
             sys.settrace(self._on_call)

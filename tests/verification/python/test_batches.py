@@ -65,6 +65,7 @@ LONG_OR_LARGE = [
     "for x, _ in zip(xs, range(50)): self.push(x)",
     "k = 0\nfor x in xs:\n k += 1\n self.push(x + (k > 50))",
     "for x in xs: self.push(min(x, 1e9))",
+    "for x in xs: self.push(x + (not isinstance(xs, list) and len(xs) > 50))",
     "for x in xs:\n self.push(x)\n if x > 1e9: return",
     "seen = []\nfor x in xs:\n seen.append(x)\n self.push(x + (len(seen) > 50))",
     "for x in xs: self.push(x)\nself.m2 += len(xs) > 50",

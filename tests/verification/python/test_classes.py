@@ -235,6 +235,11 @@ def test_a_hidden_fault_is_never_proved(tmp_path, start, push, more):
     assert judged(tmp_path, with_lines(start, push, more)).status != "proved"
 
 
+def test_a_class_needs_no_constructor(tmp_path):
+    source = "class Stats:\n    n = mean = m2 = 0\n    def push" + WELFORD.partition("def push")[2]
+    assert judged(tmp_path, source)
+
+
 def test_state_in_a_list_that_the_class_is_cannot_hide(tmp_path):
     source = with_lines(push="self.append(0); self.m2 += self.count(0) > 99")
     assert judged(tmp_path, source.replace("Stats:", "Stats(list):")).status == "undecided"
