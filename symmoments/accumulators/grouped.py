@@ -10,7 +10,7 @@ import numpy as np
 
 from symmoments.accumulators.base import Mergeable
 from symmoments.accumulators.batch.backend import worth_a_loop
-from symmoments.accumulators.batch.groups import by_group, grouping
+from symmoments.accumulators.batch.groups import by_group, keyed, numbering
 from symmoments.accumulators.batch.states import rearranged
 from symmoments.accumulators.inputs.batches import batch_of
 from symmoments.accumulators.inputs.counting import check_real
@@ -77,13 +77,18 @@ class GroupedMoments(Statistics, Mergeable):
         check_real(batch)
         numba = worth_a_loop(batch.values[0].size)
         step = max(1, (LOOPED_SLAB if numba else SORTED_SLAB) // max(1, len(batch.values[0])))
-        rows, keys = slice(0), list[Any]()
-        while rows.stop < batch.length and batch.values[0].size:
-            rows = slice(rows.stop, rows.stop + max(step, ROWS_EACH * len(keys)))
+        start, basis = 0, basis_of(self._order, 1)
+        while start < batch.length and batch.values[0].size:
+            rows = slice(start, start + step)
             own = [c[rows] if order is None else c.take(order[rows]) for c in columns]
-            codes, keys = grouping(own, tuples, numba)
-            given = batch.cut(rows), codes, len(keys), self._nan_policy, numba
-            total._add([Groups(keys, by_group(basis_of(self._order, 1), *given))], None)
+            codes, firsts = numbering(own, numba)
+            if ROWS_EACH * len(firsts) > step and rows.stop < batch.length:
+                step = 2 * ROWS_EACH * len(firsts)
+                continue
+            codes, keys = keyed(own, tuples, codes, firsts)
+            state = by_group(basis, batch.cut(rows), codes, len(keys), self._nan_policy, numba)
+            total._add([Groups(keys, state)], None)
+            start = rows.stop
         self._add([total._total()], batch.axes)
         return self
 

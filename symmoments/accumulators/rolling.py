@@ -98,9 +98,9 @@ class Rolling(Statistics):
         """Only the sums up to `order` are formed. A window with under `least` points gives NaN."""
         basis = basis_of(order, 1)
 
-        def from_rows(rows: Array, origin: float) -> Array:
+        def from_rows(rows: Array, origin: float) -> Any:
             reading = RowsReading(basis, rows, origin)
-            return np.where(reading.count >= least, of_reading(reading), np.nan)
+            return reading.given(reading.count >= least, of_reading(reading))
 
         def from_state(state: AnyState) -> Array:
             return np.where(state.tally[COUNT] >= least, of_state(state), np.nan)

@@ -1,5 +1,6 @@
 """Chooses between NumPy and Numba, compiles, and spreads work over threads."""
 
+import math
 import os
 import sys
 from collections import deque
@@ -10,6 +11,8 @@ from functools import cache
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
 
 from symmoments.errors import InputError, checked_choice
 
@@ -55,6 +58,12 @@ def compiled(module: ModuleType, name: str) -> Any:
     from symmoments.codegen.kernels.machine_code import jitted
 
     return jitted(module, name)
+
+
+def aligned(*shape: int, make: Any = np.empty) -> Any:
+    """An array of floats that starts on a cache line, so that no vector or row straddles two."""
+    room = make(math.prod(shape) + 8)
+    return room[-room.ctypes.data // 8 % 8 :][: len(room) - 8].reshape(shape)
 
 
 def thread_count() -> int:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from symmoments.accumulators.batch.backend import compiled
+from symmoments.accumulators.batch.backend import aligned, compiled
 from symmoments.accumulators.batch.passes import COPIED_PIECE
 from symmoments.accumulators.batch.states import state_of
 from symmoments.accumulators.inputs.arrays import would_round
@@ -24,12 +24,17 @@ from symmoments.codegen.kernels.cache import generated
 from symmoments.codegen.kernels.centres import DOMINANT, is_poor
 
 
-def grouping(columns: list[Any], tuples: bool, numba: bool) -> tuple[Array, list[Any]]:
-    """The number of each row's group, and the keys in their order of arrival."""
+def numbering(columns: list[Any], numba: bool) -> tuple[Array, Array]:
+    """The number of each row's group, from 0 in the order of arrival, and the first row of each."""
     codes, firsts = _numbered(identities(columns[0]), numba)
     for column in columns[1:]:
         more, others = _numbered(identities(column), numba)
         codes, firsts = _numbered(codes.astype(np.int64) * len(others) + more, numba)
+    return codes, firsts
+
+
+def keyed(columns: list[Any], tuples: bool, codes: Array, firsts: Array) -> tuple[Array, list[Any]]:
+    """The codes and their keys. Those that are one key in Python become one group."""
     found = [keys_at(column, firsts) for column in columns]
     keys = list(zip(*found, strict=True)) if tuples else found[0]
     whole = all(isinstance(c, np.ndarray) and c.dtype.kind in "iu" for c in columns)
@@ -44,16 +49,16 @@ def by_group(
     basis: Basis, batch: Batch, codes: Array, count: int, nan_policy: str, numba: bool
 ) -> ArrayState:
     """A state whose first axis runs over the groups, and the others over the batch's series."""
-    state, odd = blank(basis, (count, *batch.shape)), np.ones(count, bool)
     if numba and (floats := _floats(batch)):
         state, odd = _looped(basis, floats, codes, count, nan_policy == "omit")
+    else:
+        state, odd = blank(basis, (count, *batch.shape)), np.ones(count, bool)
     if odd.any():
         _by_rectangles(state, batch, codes, odd, nan_policy)
     return state
 
 
 def _numbered(keys: Array, numba: bool) -> tuple[Array, Array]:
-    """Numbers from 0 in the order of arrival, and the first row with each."""
     keys = np.require(keys, np.int64, ["C", "A"])
     low, high = int(keys.min()), int(keys.max())
     if high - low > 4 * len(keys):
@@ -63,7 +68,9 @@ def _numbered(keys: Array, numba: bool) -> tuple[Array, Array]:
         low, high = 0, int(keys.max())
     if numba:
         codes, number = np.empty(len(keys), np.int32), generated("groups.numbering")
-        return codes, compiled(number, "number")(keys, low, high - low + 1, codes)
+        return codes, compiled(number, "number")(
+            keys, low, np.zeros(high - low + 1, np.int32), codes
+        )
     keys, table = keys - low, np.full(high - low + 1, len(keys))
     np.minimum.at(table, keys, np.arange(len(keys)))
     firsts = np.sort(table[table < len(keys)])
@@ -89,9 +96,8 @@ def _looped(
     found: Array = np.empty((size + (2 if weights is None else 5), count, len(batch.values[0])))
     for series, xs in enumerate(batch.values[0]):
         ws = xs[:0] if weights is None else weights[series % len(weights)]
-        room = np.zeros(3 * count * len(found) + 8)  # a row should not straddle two cache lines
-        rows = room[-room.ctypes.data // 8 % 8 :][: len(room) - 8].reshape(3, count, -1)
-        if loop(*(np.require(a, float, ["C", "A"]) for a in (xs, ws)), codes, omit, rows):
+        firsts, rows = (aligned(*s, make=np.zeros) for s in ((count, 4), (3, count, len(found))))
+        if loop(*(np.require(a, float, ["C", "A"]) for a in (xs, ws)), codes, omit, firsts, rows):
             rows[0] += rows[1] + rows[2]
         found[..., series] = rows[0].T
     found = found.reshape(-1, count, *batch.shape)

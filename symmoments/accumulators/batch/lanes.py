@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from symmoments.accumulators.batch.backend import compiled
+from symmoments.accumulators.batch.backend import aligned, compiled
 from symmoments.accumulators.state.basis import Array, Basis, quietly
 from symmoments.codegen.kernels.cache import generated
 
@@ -54,10 +54,11 @@ class Lanes:
         Each has three axes, and `in_line` puts them, or what is made of them, in order.
         """
         runs, fields = -(-count // self._run), len(self._cores)
-        cores = _padded(self._cores.T[start // self._block :], runs * self._lanes)
-        cores = cores.reshape(runs, self._lanes, fields).swapaxes(1, 2).copy()
-        rows = np.empty((runs, self._block, fields, self._lanes))
-        scratch = np.empty((fields, self._lanes)), np.empty((2, self._lanes))
+        own = _padded(self._cores.T[start // self._block :], runs * self._lanes)
+        cores = aligned(runs, fields, self._lanes)
+        cores[:] = own.reshape(runs, self._lanes, fields).swapaxes(1, 2)
+        rows = aligned(runs, self._block, fields, self._lanes)
+        scratch = aligned(fields, self._lanes), aligned(2, self._lanes)
         self._call(
             "slide", start, runs * self._run + self._window, self._window, cores, *scratch, rows
         )
@@ -78,16 +79,13 @@ class Lanes:
         fields, count = self._basis.size + 2, len(self._data[0]) // self._block - 1
         if not blocks:
             return np.empty((fields, 0))
-        totals, step = (
-            np.zeros((-(-count // self._lanes), fields, self._lanes)),
-            TILE // self._run + 1,
-        )
+        totals = aligned(-(-count // self._lanes), fields, self._lanes, make=np.zeros)
+        step, scratch = TILE // self._run + 1, aligned(2, self._lanes)
         for first in range(0, len(totals), step):
             some, start = totals[first : first + step], self._block + first * self._run
-            scratch = np.empty((2, self._lanes))
             self._call("total", start, len(some) * self._run, self._block, scratch, some)
         states = totals.swapaxes(0, 1).reshape(fields, -1)
-        return spans(states, count - blocks + 1, blocks, lambda a, at: a[:, at], self._merged)
+        return spans(states, count - blocks + 1, blocks, _columns, self._merged)
 
     def _merged(self, a: Array, b: Array) -> Array:
         kernels = self._basis.kernels
@@ -99,4 +97,10 @@ def _padded(array: Array, length: int) -> Array:
     """So many floats: its first ones, and then zeros."""
     if len(array) >= length:
         return array[:length].astype(float, copy=False)
-    return np.concatenate([array, np.zeros((length - len(array), *array.shape[1:]))])
+    padded = np.zeros((length, *array.shape[1:]))
+    padded[: len(array)] = array
+    return padded
+
+
+def _columns(table: Array, index: Any) -> Array:
+    return table[:, index] if isinstance(index, slice) else table.take(index, 1)

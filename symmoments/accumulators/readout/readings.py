@@ -96,6 +96,9 @@ class RowsReading(FloatsReading):
     def clipped(self, value: Any, low: float, high: float) -> Any:
         return value  # nothing was subtracted
 
+    def given(self, condition: Any, value: Any) -> Any:
+        return value if np.all(condition) else super().given(condition, value)
+
 
 class ArrayReading(FloatsReading):
     def __init__(self, state: ArrayState) -> None:

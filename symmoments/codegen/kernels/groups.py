@@ -18,14 +18,14 @@ from symmoments.proofs.programs import proved
 
 NUMBERING = '''\
 import numpy as np
-from numba import int32, int64, intp, types
+from numba import int32, int64, types
 
-SIGNATURES = {"number": (types.Array(int64, 1, "C", readonly=True), int64, intp, int32[::1])}
+SIGNATURES = {"number": (types.Array(int64, 1, "C", readonly=True), int64, int32[::1], int32[::1])}
 
 
-def number(keys, low, span, codes):
+def number(keys, low, seen, codes):
     """Number the keys in their order of arrival. Returns the first row of each."""
-    seen, firsts, count = np.zeros(span, np.int32), np.empty(min(span, len(keys)), np.intp), 0
+    firsts, count = np.empty(min(len(seen), len(keys)), np.intp), 0
     for i in range(len(keys)):
         place = np.uintp(keys[i] - low)
         if seen[place] == 0:
@@ -45,9 +45,12 @@ SIGNATURES = {}
 RUN = 256  # so many terms, or so many runs, are added in a row: more would cost digits"""
 
 LOOP = '''\
-def by_group$kind(xs, ws, codes, omit, rows):
-    """`rows` starts as zeros. Level 0 sums points, and two more sum runs. Says if there are any."""
-    found, has_runs, firsts = rows[0], False, np.zeros((rows.shape[1], 3))
+def by_group$kind(xs, ws, codes, omit, firsts, rows):
+    """The last two start as zeros. Level 0 of `rows` sums points, and two more sum runs of them.
+
+    Returns whether there were any runs.
+    """
+    found, has_runs = rows[0], False
     for i in range(len(xs)):
         $point
         t0, centre, t1 = firsts[g, 0], firsts[g, 1], firsts[g, 2]
@@ -78,7 +81,7 @@ def by_group$kind(xs, ws, codes, omit, rows):
     return has_runs
 
 
-SIGNATURES["by_group$kind"] = (LINE, LINE, CODES, boolean, float64[:, :, ::1])'''
+SIGNATURES["by_group$kind"] = (LINE, LINE, CODES, boolean, float64[:, ::1], float64[:, :, ::1])'''
 
 
 def numbering() -> str:

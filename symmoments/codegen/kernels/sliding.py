@@ -37,7 +37,8 @@ SIGNATURES = {
     "total": "(f8[::1], f8[::1], intp, f8[::1], f8[:, ::1])",
     "slide": "(f8[::1], f8[::1], intp, f8[:, ::1], f8[::1], f8[::1], f8[:, :, ::1])",
 }
-inner = njit(error_model="numpy", forceinline=True, no_cpython_wrapper=True)
+# A product may be fused with a sum. Nothing may be reordered, which would undo the centres.
+inner = njit(error_model="numpy", fastmath={"contract"}, forceinline=True, no_cpython_wrapper=True)
 
 
 @inner

@@ -1,7 +1,6 @@
 """The text of the loops for windows and groups, read back and run on exact numbers."""
 
 from fractions import Fraction
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -46,11 +45,10 @@ def test_sliding(order, backend, window, block):
 @ORDERS
 @pytest.mark.parametrize("kind", ["", "_unit"])
 def test_by_group(order, kind):
-    exact = SimpleNamespace(zeros=zeros, uintp=int, inf=np.inf)
-    kernel = read_back(groups.by_group(order), np=exact, RUN=2)
+    kernel = read_back(groups.by_group(order), RUN=2)
     (x, w), codes = points(order, 1, 22, unit=bool(kind)), np.arange(22) % 3 % 2
     rows = zeros((3, 2, order + (4 if kind else 7)))
-    assert getattr(kernel, f"by_group{kind}")(x, w, codes, False, rows)
+    assert getattr(kernel, f"by_group{kind}")(x, w, codes, False, zeros((2, 4)), rows)
     assert rows[2].any()
     for group, found in enumerate(rows.sum(axis=0)):
         xs, ws = x[codes == group], w[codes == group]
