@@ -14,8 +14,8 @@ from symmoments.accumulators.batch.groups import by_group, keyed, numbering
 from symmoments.accumulators.batch.states import rearranged
 from symmoments.accumulators.inputs.batches import batch_of
 from symmoments.accumulators.inputs.counting import check_real
-from symmoments.accumulators.inputs.keys import key_columns, plain_key
-from symmoments.accumulators.inputs.labels import Axes, matched, public, row_order
+from symmoments.accumulators.inputs.keys import key_columns
+from symmoments.accumulators.inputs.labels import Axes, matched, plain_key, public, row_order
 from symmoments.accumulators.moments import Moments
 from symmoments.accumulators.readout.queries import Statistics
 from symmoments.accumulators.state.arrays import ArrayState, blank

@@ -51,7 +51,7 @@ class Rolling(Statistics):
         values = np.zeros(room, batch.values[0].dtype)
         shares = np.zeros(room, bool if batch.weights is None else float)
         step = max(1, SLAB // max(1, room[0]))
-        for start in range(0, batch.length, step):
+        for start in range(0, batch.length if values.size else 0, step):
             there = np.s_[:, blanks + start : blanks + start + step]
             values[there], shares[there] = counted(
                 batch.cut(slice(start, start + step)), nan_policy
@@ -95,8 +95,9 @@ class Rolling(Statistics):
         return found
 
     def _each(self, order: int, of_reading: Any, of_state: Any, least: int) -> Array:
-        """Only the sums up to `order` are formed. A window with under `least` points gives NaN."""
-        basis = basis_of(order, 1)
+        """A window with under `least` points gives NaN. Only the sums that are needed are formed,
+        up to an even order, so that fewer loops are compiled."""
+        basis = basis_of(min(order + order % 2, self._order), 1)
 
         def from_rows(rows: Array, origin: float) -> Any:
             reading = RowsReading(basis, rows, origin)

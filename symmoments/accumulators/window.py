@@ -28,7 +28,7 @@ from symmoments.accumulators.state.interface import AnyState
 from symmoments.accumulators.state.scalars import narrowed, nothing
 from symmoments.errors import InputError, checked_integer
 
-SHORTEST = 128  # a window up to this size is one block; a longer one has about sqrt(size)
+SHORTEST, LONGEST = 128, 4096  # between these, a block has about the square root of the size
 
 # A float of weight 1, a value and its weight, or None for one that does not count.
 Point = float | tuple[Any, float] | None
@@ -37,8 +37,8 @@ Point = float | tuple[Any, float] | None
 class Progress(NamedTuple):
     """The states for the windows that start in one block. Positions count from the first point."""
 
-    start: int  # of the block
-    suffixes: list[AnyState]  # from each of its points to its end
+    start: float  # of the block
+    suffixes: list[AnyState]  # of its last 0, 1, 2, ... points, as far back as they were held
     blocks: dict[int, AnyState]  # those of the core, by their start
 
 
@@ -57,11 +57,11 @@ class Window(Statistics, Accumulator):
     def __init__(self, size: int, order: int = 4, nan_policy: str = "propagate") -> None:
         super().__init__(order, nan_policy)
         self._size = size = checked_integer("size", size, 1, sys.maxsize, "It counts observations.")
-        self._block = size // -(-size // max(SHORTEST, math.isqrt(size)))
+        self._block = size // -(-size // min(max(SHORTEST, math.isqrt(size)), LONGEST))
         self._nothing, self._lock = nothing(basis_of(self._order, 1)), RLock()
         # Each of these is replaced in one step, so an interruption leaves it whole.
         self._kept: tuple[int, list[Point]] = 0, []  # the position of the first point, and all
-        self._known = Progress(-1, [], {}), 0, self._nothing, self._nothing
+        self._known = Progress(-math.inf, [], {}), 0, self._nothing, self._nothing
 
     @property
     def size(self) -> int:
@@ -124,12 +124,11 @@ class Window(Statistics, Accumulator):
             if (end := first + len(points)) == reached:
                 return state
             start = end - self._size  # negative while the window fills
-            if (place := start - progress.start) >= len(progress.suffixes) or place < 0:
-                place = start % self._block
+            if (place := start % self._block) != start - progress.start:
                 progress, reached, rest = self._begun(start, start - place, progress.blocks)
-            for point in points[max(reached - first, 0) : end - first]:
+            for point in self._between(reached, end):
                 rest = self._with(rest, point)
-            state = progress.suffixes[place].merged(rest)
+            state = progress.suffixes[self._block - place if start >= 0 else 0].merged(rest)
             self._known = progress, end, rest, state
             return state
 
@@ -146,9 +145,8 @@ class Window(Statistics, Accumulator):
         for state in blocks.values():
             core = core.merged(state)
         backwards = self._between(start, begin + block)[::-1]
-        suffixes = list(accumulate(backwards, self._with, initial=self._nothing))[:0:-1]
-        unused = [self._nothing] * (block - len(suffixes))
-        return Progress(begin, unused + suffixes, blocks), reached, core
+        suffixes = list(accumulate(backwards, self._with, initial=self._nothing))
+        return Progress(begin, suffixes, blocks), reached, core
 
     def _between(self, start: int, stop: int) -> list[Point]:
         first, points = self._kept

@@ -98,7 +98,8 @@ def test_any_axis_of_any_shape(backend):
         )
         np.testing.assert_array_equal(r.var(), expected)
         assert repr(r) == "<Rolling window=2, order=4, shape=(3, 9, 2)>"
-    assert sm.rolling(np.empty((0, 3)), 5).skew().shape == (0, 3)
+    for shape in ((0, 3), (3, 0)):
+        assert sm.rolling(np.empty(shape), 5).skew().shape == shape
     assert sm.rolling([1, 2, 6], 10**15, min_count=1).mean().tolist() == [1, 1.5, 3]
 
 

@@ -83,6 +83,7 @@ def test_memory_follows_the_size():
     assert tracemalloc.get_traced_memory()[1] < 20_000
     tracemalloc.stop()
     assert w.update(iter(range(200_000))).mean() == 199_994.5
+    assert sm.Window(10**18).update([1, 2, 6]).mean() == 3
 
 
 @pytest.mark.parametrize(
@@ -91,6 +92,7 @@ def test_memory_follows_the_size():
         (lambda w: w.push(np.nan), "holds NaN"),
         (lambda w: w.update([np.nan, *range(9)]), "holds NaN"),
         (lambda w: w.push(1.0, -1), "not negative"),
+        (lambda w: w.push(10**400), "beyond the range"),
         (lambda w: w.push("7"), "must hold numbers"),
         (lambda w: w.push([1.0, 2.0]), "one series"),
         (lambda w: w.update([1j]), "floats and integers"),

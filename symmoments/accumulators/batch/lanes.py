@@ -57,7 +57,7 @@ class Lanes:
         own = _padded(self._cores.T[start // self._block :], runs * self._lanes)
         cores = aligned(runs, fields, self._lanes)
         cores[:] = own.reshape(runs, self._lanes, fields).swapaxes(1, 2)
-        rows = aligned(runs, self._block, fields, self._lanes)
+        rows: Array = aligned(runs, self._block, fields, self._lanes)
         scratch = aligned(fields, self._lanes), aligned(2, self._lanes)
         self._call(
             "slide", start, runs * self._run + self._window, self._window, cores, *scratch, rows

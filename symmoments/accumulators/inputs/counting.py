@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from symmoments.accumulators.inputs.arrays import is_real
+from symmoments.accumulators.inputs.arrays import is_real, would_round
 from symmoments.accumulators.inputs.batches import Batch, as_floats
 from symmoments.accumulators.inputs.screening import screened
 from symmoments.accumulators.state.tally import STRAYS
@@ -32,6 +32,8 @@ def counted(slab: Batch, nan_policy: str) -> tuple[Any, Any]:
         kept = weighty & (values == values) if nan_policy == "omit" else weighty
     if not kept.all():
         values = np.where(kept, values, 0)
+    if would_round(values):
+        as_floats(values, "x")  # refuses now what no statistic could read
     if slab.weights is None:
         return values, kept
     return values, as_floats(np.where(kept, slab.weights, 0), "weights")

@@ -1,6 +1,5 @@
 """The keys of groups: from any column to an integer for each row, and to plain values."""
 
-import datetime
 from collections.abc import Iterable, Mapping
 from itertools import count
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from symmoments.accumulators.inputs.arrays import objects
+from symmoments.accumulators.inputs.labels import plain_key
 from symmoments.accumulators.state.basis import Array
 from symmoments.errors import InputError, InputTypeError, shown
 
@@ -81,31 +81,12 @@ def keys_at(column: Any, rows: Array) -> list[Any]:
     return keys if set(map(type, keys)) <= _PLAIN else list(map(plain_key, keys))
 
 
-def plain_key(key: Any) -> Any:
-    """A built-in value where one is equal, so that all libraries agree. None for a missing key."""
-    kind = type(key)
-    if kind in _PLAIN:
-        return key
-    if kind.__name__ in ("NAType", "NaTType"):
-        return None
-    if kind is tuple:
-        return tuple(map(plain_key, key))
-    if kind.__module__.startswith("pandas") and isinstance(key, datetime.date | datetime.timedelta):
-        if getattr(key, "tzinfo", None) is not None:
-            return key if key.nanosecond else key.to_pydatetime()  # type: ignore[union-attr]
-        key = key.to_numpy()  # type: ignore[union-attr]
-    if isinstance(key, np.datetime64 | np.timedelta64):
-        coarse = key.astype(f"{key.dtype.kind}8[us]") if type(key.item()) is int else key
-        return key if coarse != key and key == key else coarse.item()
-    key = key.item() if isinstance(key, np.generic) else key
-    return key if key == key else None
-
-
 def _by_hash(keys: list[Any]) -> Array:
     firsts: dict[Any, int] = {}
     try:
         return np.fromiter(map(firsts.setdefault, keys, count()), np.int64, len(keys))
     except TypeError as error:
         raise InputTypeError(
-            f"A key must be hashable, and by holds an {error}. Use a tuple in place of a list."
+            f"A key must be hashable, and by holds an {error}. For several columns of keys, "
+            "give a table of them, or a tuple for each observation."
         ) from None
