@@ -80,7 +80,7 @@ class Rolling(Statistics):
         def of_state(state: AnyState) -> Any:
             return read(state, statistics.mean, 0, stray=stray_mean(state.tally))
 
-        return self._each(2, lambda r: r.mean(0), of_state, self.min_count)
+        return self._each(2, lambda r: r.mean(0), of_state, self.min_count, signed=True)
 
     def _read(self, order: int, statistic: Callable[..., Any], *given: Any) -> Any:
         lost = []
@@ -94,7 +94,9 @@ class Rolling(Statistics):
             warn_of_loss(4)
         return found
 
-    def _each(self, order: int, of_reading: Any, of_state: Any, least: int) -> Array:
+    def _each(
+        self, order: int, of_reading: Any, of_state: Any, least: int, signed: bool = False
+    ) -> Array:
         """A window with under `least` points gives NaN. Only the sums that are needed are formed,
         up to an even order, so that fewer loops are compiled."""
         basis = basis_of(min(order + order % 2, self._order), 1)
@@ -108,7 +110,7 @@ class Rolling(Statistics):
 
         out = np.empty(len(self._track.values))
         if len(out):
-            slide = Slide(basis, self._blanks + 1, from_rows, from_state)
+            slide = Slide(basis, self._blanks + 1, from_rows, from_state, signed)
             slide.over(self._track, out[: len(out) - self._blanks])
         *series, length = self._shape
         return np.moveaxis(

@@ -1,7 +1,7 @@
 """A series becomes a statistic of each of its windows, a tile at a time.
 
-Plain data takes the generated loop. A tile with an infinity or an extreme scale, and any above the
-safe order, is merged as states of arrays, which know how to scale and what they have lost.
+Plain data takes the generated loop. A tile of an extreme scale, and any above the safe order, is
+merged as states of arrays, which know how to scale and what they have lost.
 """
 
 from collections.abc import Callable
@@ -40,6 +40,7 @@ class Slide(NamedTuple):
     window: int
     of_rows: Callable[[Array, float], Array]
     of_state: Callable[[AnyState], Array]
+    signed: bool  # whether an infinity may give anything but NaN, as it does for a mean
 
     @quietly
     def over(self, track: Track, out: Array) -> None:
@@ -60,7 +61,7 @@ class Slide(NamedTuple):
 
         def on_tile(start: int) -> None:
             into, length = out[start : start + lanes.tile], lanes.tile + self.window - 1
-            if _is_plain(Track(floats, track.weights).cut(start, length), self.basis.order):
+            if self._is_plain(Track(floats, track.weights).cut(start, length)):
                 found = self.of_rows(lanes.rows(start, len(into)), origin)
                 into[:] = lanes.in_line(found)[: len(into)]
             else:
@@ -75,20 +76,20 @@ class Slide(NamedTuple):
             points, into = state_of(self.basis, each, "propagate", False, False), out[start:][:step]
             into[:] = self.of_state(spans(points, len(into), self.window, taken, AnyState.merged))
 
-
-def _is_plain(track: Track, order: int) -> bool:
-    """Whether no window can overflow or underflow. NaN is plain: it spoils just its own windows."""
-    (values, weights), reach = track, 2.0 ** (MOMENT_BITS / order)
-    if weights.dtype != bool and (
-        weights.max() > HEAVIEST or ((weights > 0) & (weights < 1 / HEAVIEST)).any()
-    ):
-        return False
-    sizes = abs(values)
-    if (small := sizes < 2.0**53 / reach).any():  # only these can be too close together
-        tiny = np.unique(np.append(values[small & (sizes > 0)], 0.0))
-        if (np.diff(tiny) < 1 / reach).any():
+    def _is_plain(self, track: Track) -> bool:
+        """Whether no window can overflow or underflow. NaN spoils just its own windows."""
+        (values, weights), reach = track, 2.0 ** (MOMENT_BITS / self.basis.order)
+        if weights.dtype != bool and (
+            weights.max() > HEAVIEST or ((weights > 0) & (weights < 1 / HEAVIEST)).any()
+        ):
             return False
-    return not (sizes > reach).any()
+        sizes = abs(values)
+        if (small := sizes < 2.0**53 / reach).any():  # only these can be too close together
+            tiny = np.unique(np.append(values[small & (sizes > 0)], 0.0))
+            if (np.diff(tiny) < 1 / reach).any():
+                return False
+        huge = sizes[sizes > reach]
+        return not (huge.size if self.signed else np.isfinite(huge).any())
 
 
 def _from_origin(track: Track) -> tuple[Array, float] | None:
