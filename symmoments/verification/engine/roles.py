@@ -133,7 +133,7 @@ class Audition:
             elif not self._fit(name):
                 left.append(name)
         for name in left:
-            if not cast.centre and self._is_centre(name, left):
+            if not cast.centre and self._is_centre(name, [n for n in left if n != name]):
                 self._centre_on(name)
         left = [name for name in left if name != cast.centre and not self._fit(name)]
         # A field that is named as a moment, or that accumulates, has the first claim on a role.

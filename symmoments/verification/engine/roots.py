@@ -97,7 +97,7 @@ class Root:
         if not right.factor._quotient.top:
             return self
         if (ratio := _rational_root(self.radicand / right.radicand)) is None:
-            return _unknown(self._path, "a sum with a square root is not followed")
+            return _unknown(self._path, "a root or a half exponent in a sum is not followed")
         factor = self.factor * ratio + right.factor
         return Root(factor, right.radicand) if isinstance(other, Root) else factor
 
