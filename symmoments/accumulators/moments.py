@@ -103,7 +103,7 @@ def moments(
 ) -> Moments:
     """A new `Moments` that holds `x`.
 
-    >>> moments([1.0, 2.5, 3.0, 9.0], weights=[3, 1, 4, 2]).mean()
-    3.55
+    >>> moments([1.0, 2.5, 3.0, 9.0], weights=[3, 1, 2, 2]).mean()
+    3.6875
     """
     return Moments(order, nan_policy, exact).update(x, weights, axis)

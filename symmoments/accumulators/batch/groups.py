@@ -67,10 +67,8 @@ def _numbered(keys: Array, numba: bool) -> tuple[Array, Array]:
         keys = np.asarray(pa.array(keys).dictionary_encode().indices, np.int64)
         low, high = 0, int(keys.max())
     if numba:
-        codes, number = np.empty(len(keys), np.int32), generated("groups.numbering")
-        return codes, compiled(number, "number")(
-            keys, low, np.zeros(high - low + 1, np.int32), codes
-        )
+        codes, seen = np.empty(len(keys), np.int32), np.zeros(high - low + 1, np.int32)
+        return codes, compiled(generated("groups.numbering"), "number")(keys, low, seen, codes)
     keys, table = keys - low, np.full(high - low + 1, len(keys))
     np.minimum.at(table, keys, np.arange(len(keys)))
     firsts = np.sort(table[table < len(keys)])

@@ -59,9 +59,8 @@ class Lanes:
         cores[:] = own.reshape(runs, self._lanes, fields).swapaxes(1, 2)
         rows: Array = aligned(runs, self._block, fields, self._lanes)
         scratch = aligned(fields, self._lanes), aligned(2, self._lanes)
-        self._call(
-            "slide", start, runs * self._run + self._window, self._window, cores, *scratch, rows
-        )
+        length = runs * self._run + self._window
+        self._call("slide", start, length, self._window, cores, *scratch, rows)
         return np.moveaxis(rows, 2, 0)[:-1]
 
     @staticmethod
