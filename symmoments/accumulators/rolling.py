@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from symmoments.accumulators.batch.backend import in_order, thread_count
 from symmoments.accumulators.batch.sliding import Slide, Track
 from symmoments.accumulators.inputs.arguments import checked_correction
 from symmoments.accumulators.inputs.batches import SLAB, batch_of
@@ -51,11 +52,13 @@ class Rolling(Statistics):
         values = np.zeros(room, batch.values[0].dtype)
         shares = np.zeros(room, bool if batch.weights is None else float)
         step = max(1, SLAB // max(1, room[0]))
-        for start in range(0, batch.length if values.size else 0, step):
+
+        def fill(start: int) -> None:
             there = np.s_[:, blanks + start : blanks + start + step]
-            values[there], shares[there] = counted(
-                batch.cut(slice(start, start + step)), nan_policy
-            )
+            slab = batch.cut(slice(start, start + step))
+            values[there], shares[there] = counted(slab, nan_policy)
+
+        list(in_order(fill, range(0, batch.length if values.size else 0, step), thread_count()))
         self._track = Track(values.ravel(), shares.ravel())
 
     @property

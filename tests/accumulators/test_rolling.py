@@ -145,6 +145,7 @@ def test_memory_is_a_copy_and_the_result(backend, monkeypatch):
         (lambda: sm.rolling([1.0], 2, min_count=3), "min_count must be an integer from 0 to 2"),
         (lambda: sm.rolling([1.0], 2, axis=None), "along one axis"),
         (lambda: sm.rolling([np.nan], 2, nan_policy="raise"), "holds NaN"),
+        (lambda: sm.rolling(np.append(np.ones(10**6), np.nan), 2, nan_policy="raise"), "holds NaN"),
         (lambda: sm.rolling([1.0], 2, weights=[-1]), "not negative"),
         (lambda: sm.rolling([1j], 2), "floats and integers"),
         (lambda: sm.rolling([1.0], 2, order=2).skew(), r"rolling\(x, window, order=3\)"),

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from symmoments.accumulators.batch.backend import aligned, compiled
+from symmoments.accumulators.batch.backend import aligned, compiled, in_order, thread_count
 from symmoments.accumulators.state.basis import Array, Basis, quietly
 from symmoments.codegen.kernels.cache import generated
 
@@ -63,6 +63,10 @@ class Lanes:
         self._call("slide", start, length, self._window, cores, *scratch, rows)
         return np.moveaxis(rows, 2, 0)[:-1]
 
+    def spread(self, work: Callable[[int], None], tasks: range) -> None:
+        """Do the tasks on threads, if the loop lets them run."""
+        list(in_order(work, tasks, thread_count() if self._numba else 1))
+
     @staticmethod
     def in_line(found: Array) -> Array:
         return found.swapaxes(1, 2).ravel()
@@ -79,17 +83,24 @@ class Lanes:
         if not blocks:
             return np.empty((fields, 0))
         totals = aligned(-(-count // self._lanes), fields, self._lanes, make=np.zeros)
-        step, scratch = TILE // self._run + 1, aligned(2, self._lanes)
-        for first in range(0, len(totals), step):
+        step = TILE // self._run + 1
+
+        def on_runs(first: int) -> None:
             some, start = totals[first : first + step], self._block + first * self._run
+            scratch = aligned(2, self._lanes)
             self._call("total", start, len(some) * self._run, self._block, scratch, some)
+
+        self.spread(on_runs, range(0, len(totals), step))
         states = totals.swapaxes(0, 1).reshape(fields, -1)
         return spans(states, count - blocks + 1, blocks, _columns, self._merged)
 
     def _merged(self, a: Array, b: Array) -> Array:
         kernels = self._basis.kernels
         others = a[-2] + b[-2], kernels.pairs_merged(a[0], a[-1], b[0], b[-1])
-        return np.where(a[0] == 0, b, [*kernels.merge(a[:-2], b[:-2]), *others])
+        both = np.array([*kernels.merge(a[:-2], b[:-2]), *others])
+        empty = np.flatnonzero(a[0] == 0)
+        both[:, empty] = b[:, empty]
+        return both
 
 
 def _padded(array: Array, length: int) -> Array:

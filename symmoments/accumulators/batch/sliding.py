@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symmoments.accumulators.batch.backend import in_order, thread_count, worth_a_loop
+from symmoments.accumulators.batch.backend import worth_a_loop
 from symmoments.accumulators.batch.lanes import Lanes, spans
 from symmoments.accumulators.batch.states import state_of
 from symmoments.accumulators.inputs.arrays import would_round
@@ -56,8 +56,7 @@ class Slide(NamedTuple):
         return None
 
     def _looped(self, track: Track, floats: Array, origin: float, out: Array) -> None:
-        numba = worth_a_loop(len(out))
-        lanes = Lanes(self.basis, self.window, floats, track.weights, numba)
+        lanes = Lanes(self.basis, self.window, floats, track.weights, worth_a_loop(len(out)))
 
         def on_tile(start: int) -> None:
             into, length = out[start : start + lanes.tile], lanes.tile + self.window - 1
@@ -67,7 +66,7 @@ class Slide(NamedTuple):
             else:
                 self._merged(track.cut(start, length), into)
 
-        list(in_order(on_tile, range(0, len(out), lanes.tile), thread_count() if numba else 1))
+        lanes.spread(on_tile, range(0, len(out), lanes.tile))
 
     def _merged(self, track: Track, out: Array) -> None:
         for start in range(0, len(out), step := max(MERGED, self.window)):
