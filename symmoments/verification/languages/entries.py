@@ -14,7 +14,7 @@ from symmoments.verification.languages.machine.values import NOTHING, Closure, I
 # These say nothing of moments, or end the object's life.
 _CEREMONY = re.compile(
     r"(.*_)?(free|destroy|delete|clone|copy|print|fmt|eq|equals|hashcode|tostring|string|tojson)"
-    r"|operator(=|==|!=|<|>)",
+    r"|same\w*|compare\w*|serialize|operator(=|==|!=|<|>)",
     re.IGNORECASE,
 )
 _MAKERS = re.compile("new|alloc|create|make|init|empty|default|zero", re.IGNORECASE)
@@ -72,7 +72,8 @@ def use_of(frame: Frame, function: Function, declared: Any, struct: Struct | Non
         within_it = use_of(frame, function, meaning.parts[0], struct)
         if meaning.name == "[]":
             return "batch" if within_it == "number" else "other"
-        if within_it == "number" and unit.dialect.name != "Rust" and CONST not in meaning.parts:
+        writable = declared == meaning and CONST not in meaning.parts  # An alias drops its const.
+        if within_it == "number" and unit.dialect.name != "Rust" and writable:
             return "out"
         return (
             "batch"

@@ -267,6 +267,11 @@ def test_what_is_undecided_is_named_with_its_line(reason, judge):
     assert (worst(verdict).file[-len(suffix) :], worst(verdict).line) == (suffix, line)
 
 
+def test_a_constant_reference_under_an_alias_is_a_value(judge):
+    alias = ("void add(double x)", "using value = const double &; void add(value x)")
+    assert judge("cpp", alias).status == "proved"
+
+
 def test_what_is_not_reached_does_no_harm(judge):
     more = 'int main() { union { int a; float b; } u; goto end; asm("nop"); end: return 0; }'
     assert judge("c", more=more).status == "proved"
