@@ -28,7 +28,7 @@ from symmoments.accumulators.state.interface import AnyState
 from symmoments.accumulators.state.scalars import narrowed, nothing
 from symmoments.errors import InputError, checked_integer
 
-SHORTEST, LONGEST = 128, 4096  # between these, a block has about the square root of the size
+SHORTEST, LONGEST = 128, 4096  # between these, a block has about 4 sqrt(size) points
 
 # A float of weight 1, a value and its weight, or None for one that does not count.
 Point = float | tuple[Any, float] | None
@@ -57,7 +57,7 @@ class Window(Statistics, Accumulator):
     def __init__(self, size: int, order: int = 4, nan_policy: str = "propagate") -> None:
         super().__init__(order, nan_policy)
         self._size = size = checked_integer("size", size, 1, sys.maxsize, "It counts observations.")
-        self._block = size // -(-size // min(max(SHORTEST, math.isqrt(size)), LONGEST))
+        self._block = size // -(-size // min(max(SHORTEST, 4 * math.isqrt(size)), LONGEST))
         self._nothing, self._lock = nothing(basis_of(self._order, 1)), RLock()
         # Each of these is replaced in one step, so an interruption leaves it whole.
         self._kept: tuple[int, list[Point]] = 0, []  # the position of the first point, and all
@@ -128,7 +128,8 @@ class Window(Statistics, Accumulator):
                 progress, reached, rest = self._begun(start, start - place, progress.blocks)
             for point in self._between(reached, end):
                 rest = self._with(rest, point)
-            state = progress.suffixes[self._block - place if start >= 0 else 0].merged(rest)
+            suffix = progress.suffixes[self._block - place if start >= 0 else 0]
+            state = suffix._merged(rest) if rest.WIDTH == suffix.WIDTH == 0 else suffix.merged(rest)
             self._known = progress, end, rest, state
             return state
 
