@@ -1,5 +1,7 @@
 """The errors and warnings of the package, and the argument checks that all of it shares."""
 
+import sys
+import warnings
 from collections.abc import Collection
 from numbers import Integral, Rational
 from typing import Any
@@ -26,6 +28,14 @@ class ConvergenceError(SymmomentsError, ArithmeticError):
 
 class PrecisionWarning(UserWarning):
     """Cancellation has left a result with fewer than six trustworthy digits."""
+
+
+def warn(message: str, category: type[Warning] = PrecisionWarning) -> None:
+    """Warn at the line of the user's call, however deep in the package this is."""
+    level, frame, inner = 2, sys._getframe(1), ("symmoments.", "numpy.")
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(inner):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)
 
 
 def shown(value: object, limit: int = 60) -> str:

@@ -5,7 +5,6 @@ Pushed floats wait in a list until they are needed. Appending to it takes no loc
 
 import math
 import struct
-import warnings
 from collections.abc import Callable, Sequence
 from itertools import islice, repeat
 from threading import RLock
@@ -24,7 +23,7 @@ from symmoments.accumulators.readout.queries import LOST, Readable
 from symmoments.accumulators.state.basis import Array, basis_of
 from symmoments.accumulators.state.interface import AnyState
 from symmoments.accumulators.state.scalars import narrowed
-from symmoments.errors import InputError, PrecisionWarning, checked_choice, checked_integer, shown
+from symmoments.errors import InputError, checked_choice, checked_integer, shown, warn
 
 PENDING = 16384  # pushed points that may wait, to be summed as one batch
 UNIT = 1  # the default weight, which is known by its identity
@@ -195,7 +194,7 @@ class PowerSums(Readable, Mergeable):
             )
             if lost:
                 words = "This removal leaves", "what was removed dominated the sums"
-                warnings.warn(LOST.format(*words), PrecisionWarning, stacklevel=5)
+                warn(LOST.format(*words))
                 self._warned_of = left
             return left
 

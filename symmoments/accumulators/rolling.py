@@ -94,7 +94,7 @@ class Rolling(Statistics):
 
         found = self._each(max(order, 2), lambda r: statistic(r, *given), of_state, self.min_count)
         if any(lost):
-            warn_of_loss(4)
+            warn_of_loss()
         return found
 
     def _each(

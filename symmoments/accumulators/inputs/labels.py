@@ -1,8 +1,6 @@
 """What a container calls its axes and their entries, and how two that have names line up."""
 
 import datetime
-import sys
-import warnings
 from collections import Counter
 from collections.abc import Collection
 from decimal import Decimal
@@ -11,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symmoments.accumulators.state.basis import Array
-from symmoments.errors import InputError, shown
+from symmoments.errors import InputError, shown, warn
 
 
 class Axis(NamedTuple):
@@ -182,11 +180,8 @@ def _order(ours: Any, theirs: Any, warn: bool) -> Array | None:
 
 
 def _warn(what: str, ours: Any, theirs: Any) -> None:
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("symmoments."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(
+    warn(
         f"The {what} differ, {shown(ours)} and {shown(theirs)}, so they are paired by "
         "position. If that is meant, rename them, or pass to_numpy() of the data.",
-        stacklevel=level,
+        UserWarning,
     )

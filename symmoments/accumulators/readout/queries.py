@@ -1,7 +1,6 @@
 """What can be asked of `Moments` and of its siblings. Each says where its state comes from."""
 
 import math
-import warnings
 from collections.abc import Callable
 from typing import Any, ClassVar
 
@@ -16,9 +15,9 @@ from symmoments.accumulators.state.tally import COUNT, stray_mean
 from symmoments.errors import (
     MAX_ORDER,
     InputError,
-    PrecisionWarning,
     checked_choice,
     checked_integer,
+    warn,
 )
 
 MAX_UNBIASED_ORDER = 16
@@ -58,11 +57,11 @@ class Readable:
     def _current(self) -> AnyState:
         raise NotImplementedError
 
-    def _trusted(self, order: int, depth: int = 4) -> AnyState:
+    def _trusted(self, order: int) -> AnyState:
         """The state. Warns if a moment up to this order is lost, unless its removal just did."""
         state = self._current()
         if state.has_lost(order) and state is not self._warned_of:
-            warn_of_loss(depth + 1)
+            warn_of_loss()
         return state
 
     def _read(self, order: int, statistic: Callable[..., Any], *given: Any) -> Any:
@@ -150,9 +149,9 @@ class Statistics(Readable):
             )
 
 
-def warn_of_loss(depth: int) -> None:
+def warn_of_loss() -> None:
     words = "This statistic has", "earlier removals or merges cancelled most of the sums"
-    warnings.warn(LOST.format(*words), PrecisionWarning, stacklevel=depth)
+    warn(LOST.format(*words))
 
 
 def _checked_unbiased(k: int) -> int:

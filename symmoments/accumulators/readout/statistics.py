@@ -1,15 +1,19 @@
 """Each statistic: when it is defined, and which generated formula gives it."""
 
+import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from symmoments.accumulators.readout.readings import Reading
 from symmoments.accumulators.state.basis import Index
+from symmoments.accumulators.state.interface import TRUSTED
 from symmoments.codegen.kernels.cache import generated
-from symmoments.errors import InputError
+from symmoments.errors import InputError, warn
 
 VAR_X, COV, VAR_Y = (2, 0), (1, 1), (0, 2)
+NUDGE = 2.0**-48  # several times the rounding of a moment
 
 
 def formulas() -> Any:
@@ -55,14 +59,14 @@ def shape(r: Reading, k: int, name: str, bias: bool) -> Any:
 
 
 def cumulant(r: Reading, k: int) -> Any:
-    found = _of_order("cumulants", k)(*map(r.moment, range(2, k + 1)), r.root)
-    return r.unscaled(found if k == 2 else found[-1], (k,))
+    formula = _of_order("cumulants", k)
+    return _cancelling(r, k, lambda *m: formula(*m, r.root) if k == 2 else formula(*m, r.root)[-1])
 
 
 def unbiased(r: Reading, name: str, k: int) -> Any:
     """A k-statistic, or the unbiased estimator of a central moment."""
-    moments = map(r.moment, range(2, k + 1))
-    return r.unscaled(_of_order(name, k)(r.weight_over(k - 1), *moments, r.root), (k,))
+    formula, weight = _of_order(name, k), r.weight_over(k - 1)
+    return _cancelling(r, k, lambda *moments: formula(weight, *moments, r.root))
 
 
 def correlation(r: Reading, name: str) -> Any:
@@ -84,6 +88,21 @@ def intercept(r: Reading) -> Any:
 
 def _of_order(name: str, k: int) -> Any:
     return getattr(generated("plain.statistic", name, k), name)
+
+
+def _cancelling(r: Reading, k: int, formula: Callable[..., Any]) -> Any:
+    """A polynomial in the moments. At a high order, nudging them shows what it loses."""
+    moments = [r.moment(j) for j in range(2, k + 1)]
+    value = formula(*moments)
+    if k > 8 and isinstance(value, float | np.ndarray):
+        size = np.fmax(abs(value), moments[0] ** (k / 2))
+        nudged = ([m + m * NUDGE * math.sin(j * n) for j, m in enumerate(moments)] for n in (1, 2))
+        if any(np.any(abs(formula(*each) - value) > TRUSTED * size) for each in nudged):
+            warn(
+                "This statistic has fewer than 6 trustworthy digits, because the terms of its "
+                "formula cancel. Use exact=True, a lower order, or more data."
+            )
+    return r.unscaled(value, (k,))
 
 
 def _corrected(r: Reading, index: Index, ddof: float, weighting: str) -> Any:

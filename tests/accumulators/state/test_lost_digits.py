@@ -157,3 +157,22 @@ def test_no_history_of_removals_loses_its_digits_in_silence(seeds):
     assert lost
     assert all(lost)
     assert sum(warned for _, warned in found) < seeds / 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "k"), [("kstat", 8), ("kstat", 16), ("cumulant", 64)])
+def test_a_formula_that_cancels_warns_too(name, k):
+    found = []
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        x = SHAPES[pick(rng, ("uniform", "normal", "lognormal"))](rng, k + pick(rng, (0, 0, 2, 99)))
+        exact = sm.moments(x, k, exact=True)
+        truth = getattr(exact, name)(k)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", sm.PrecisionWarning)
+            value = getattr(sm.moments(x, k), name)(k)
+        size = max(abs(truth), exact.var() ** (k // 2))
+        found.append((correct_digits(value, truth, size), bool(caught)))
+    assert all(warned for digits, warned in found if digits < 6)
+    assert not any(warned for digits, warned in found if digits >= 9)
+    assert any(warned for _, warned in found) == (name == "kstat" and k == 16)
