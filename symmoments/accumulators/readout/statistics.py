@@ -95,7 +95,7 @@ def _cancelling(r: Reading, k: int, formula: Callable[..., Any]) -> Any:
     moments = [r.moment(j) for j in range(2, k + 1)]
     value = formula(*moments)
     if k > 8 and isinstance(value, float | np.ndarray):
-        size = np.fmax(abs(value), moments[0] ** (k / 2))
+        size = np.fmax(np.abs(value), moments[0] ** (k / 2))
         nudged = ([m + m * NUDGE * math.sin(j * n) for j, m in enumerate(moments)] for n in (1, 2))
         if any(np.any(abs(formula(*each) - value) > TRUSTED * size) for each in nudged):
             warn(
