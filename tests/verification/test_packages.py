@@ -13,6 +13,7 @@ def test_runstats():
     assert "sample variance" in operation(verdict, "variance").statement
 
 
+@pytest.mark.slow
 def test_river():
     pytest.importorskip("river")
     verdict = sm.verify("river.stats:Var")

@@ -50,6 +50,7 @@ def test_compiled_code_is_scored_by_the_names_of_its_methods(tmp_path):
     assert digits(sm.validate(written(tmp_path, source)))["push: offset 0"] > 13
 
 
+@pytest.mark.slow
 def test_the_command_scores_four_operations_and_keeps_the_fields_of_its_json(cli):
     pytest.importorskip("river")
     command = (

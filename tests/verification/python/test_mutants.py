@@ -170,6 +170,7 @@ def judge(text, op, order):
 
 
 @pytest.mark.parametrize(("function", "op", "order"), ORIGINALS)
+@pytest.mark.slow
 def test_each_verdict_agrees_with_exact_evaluation(function, op, order):
     verdicts = Counter(judge(text, op, order) for text in mutants(function, op, order))
     assert verdicts["proved"] > 0
