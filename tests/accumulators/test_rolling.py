@@ -46,7 +46,7 @@ def test_each_window_reads_as_moments_do(backend, data, window):
         assert_reads_as(found, sm.moments(x[own], 4, weights and weights[own], 0, policy), end)
 
 
-@pytest.mark.parametrize("window", [32, 33, 129, 257, 700])
+@pytest.mark.parametrize("window", [32, 33, 200, 257, 703])
 def test_long_windows_across_tiles(backend, window, monkeypatch):
     monkeypatch.setattr(lanes, "TILE", 1000)
     monkeypatch.setattr(sliding, "MERGED", 3000)

@@ -32,7 +32,7 @@ NUMBA = """\
 import numpy as np
 from numba import njit
 
-LANES, LONGEST = 64, 128  # the lanes of each state, and the most points in a block
+LANES, LONGEST = 64, 200  # the lanes of each state, and the most points in a block
 SIGNATURES = {
     "total": "(f8[::1], f8[::1], intp, f8[::1], f8[:, ::1])",
     "slide": "(f8[::1], f8[::1], intp, f8[:, ::1], f8[::1], f8[::1], f8[:, :, ::1])",
