@@ -22,7 +22,7 @@ from symmoments.accumulators.inputs.screening import NAN_POLICIES
 from symmoments.accumulators.readout.queries import LOST, Readable
 from symmoments.accumulators.state.basis import Array, basis_of
 from symmoments.accumulators.state.interface import AnyState
-from symmoments.accumulators.state.scalars import narrowed
+from symmoments.accumulators.state.scalars import ScalarState, narrowed
 from symmoments.errors import InputError, checked_choice, checked_integer, shown, warn
 
 PENDING = 16384  # pushed points that may wait, to be summed as one batch
@@ -181,6 +181,11 @@ class PowerSums(Readable, Mergeable):
         return state if order is None else rearranged(state, order), completed(self._axes, axes)
 
     def _with(self, added: AnyState | Labelled) -> Self:
+        if isinstance(added, ScalarState):
+            with self._lock:
+                if isinstance(self._state, ScalarState):  # no label or waiting float is at stake
+                    self._state = narrowed(self._current().merged(added))
+                    return self
         if added.__class__ is not Labelled:
             return self._change(lambda state: state.merged(added))  # type: ignore[arg-type]
         with self._lock:

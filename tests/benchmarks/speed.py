@@ -102,8 +102,9 @@ def pushes():
 
 
 def start_up():
-    def process(code):
-        return lambda: subprocess.run([sys.executable, "-c", code], check=True)
+    def process(code):  # an installed package has its bytecode, whatever this variable says
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+        return lambda: subprocess.run([sys.executable, "-c", code], check=True, env=environment)
 
     t = best_times({"ours": process(START), "numpy": process("import numpy")}, 3 * ROUNDS)
     yield row("A new process, three values", t["ours"], "`import numpy`", t["numpy"])

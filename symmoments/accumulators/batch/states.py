@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from symmoments.accumulators.batch.backend import use_numba
-from symmoments.accumulators.batch.floats import clean_state, screened_state
 from symmoments.accumulators.batch.passes import COPIED_PIECE, loop
 from symmoments.accumulators.inputs.arrays import has_big_integers, is_real
 from symmoments.accumulators.inputs.batches import Batch, is_sparse
@@ -96,6 +95,8 @@ def _of_series(basis: Basis, batch: Batch, omit: bool) -> Any:
 
 @quietly
 def _any_state(basis: Basis, batch: Batch, nan_policy: str, exact: bool, ring: bool) -> AnyState:
+    from symmoments.accumulators.batch.floats import clean_state, screened_state
+
     size = batch.values[0].size
     if not size:
         return empty_state(basis, exact, batch.shape)

@@ -4,6 +4,7 @@ A file is named for what it holds, in a folder named for the source code that ge
 ends with a checksum. A damaged file is generated again, and an unwritable cache is not used.
 """
 
+import marshal
 import os
 import sys
 import threading
@@ -13,6 +14,7 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
 PATIENCE = 2.0  # seconds
 
@@ -78,14 +80,15 @@ def _load(name: str, write: Callable[[], str]) -> ModuleType:
     if module.__name__ in sys.modules:  # another thread was first
         return sys.modules[module.__name__]
     path = os.path.abspath(os.path.join(cache_folder(), _version(), f"{name}.py"))
-    source = _read(path)
+    source = _read(path, name)
     stored = source is not None
     if source is None:
         source = _signed(name, write().encode())
         stored = _store(path, source)
     if stored:
         module.__file__ = path  # Numba keeps its machine code beside the file
-    exec(compile(source, path if stored else f"<{name}>", "exec"), module.__dict__)
+    code = _bytecode(path, source) if stored else compile(source, f"<{name}>", "exec")
+    exec(code, module.__dict__)
     sys.modules[module.__name__] = module
     return module
 
@@ -105,10 +108,19 @@ def _signed(name: str, source: bytes) -> bytes:
     return source + b"# checksum %08x\n" % zlib.crc32(name.encode() + source)
 
 
-def _read(path: str) -> bytes | None:
+def _bytecode(path: str, source: bytes) -> Any:
+    """The compiled source, which is kept too: compiling it would take most of a warm start."""
+    kept, key = f"{path}.{sys.implementation.cache_tag}", f"{sys.version}{zlib.crc32(source)}"
+    if stored := _read(kept, key):
+        return marshal.loads(stored)
+    code = compile(source, path, "exec")
+    _store(kept, _signed(key, marshal.dumps(code)))
+    return code
+
+
+def _read(path: str, name: str) -> bytes | None:
     with suppress(OSError), open(path, "rb") as file:
         text = file.read()
-        name = os.path.basename(path).removesuffix(".py")
         if text == _signed(name, text.rpartition(b"# checksum ")[0]):
             return text
     return None

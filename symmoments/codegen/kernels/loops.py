@@ -57,13 +57,23 @@ def _ordered(x):
 def _float(bits):
     return np.int64(bits ^ ((bits >> 63) & (2**63 - 1))).view(np.float64)"""
 
-ROWS = '''\
+LOOP = """\
 @njit(fastmath=_SUMS)
-def _block$kind($batch, $centres):
+def $name($batch, $centres):
     $start
     for i in range(len(xs)):
         $each
-    return $outputs
+    return $outputs"""
+
+# Weights are seldom zero, and to skip them takes time. A block is read again if it has one.
+ZEROS_LATER = """\
+@njit
+def _block($arguments):
+    found = _every_point($arguments)
+    return found if found[-1] != 0.0 else _some_points($arguments)"""
+
+ROWS = '''\
+$block
 
 
 def rows$kind($batch, centre, out):
@@ -128,55 +138,80 @@ def compiled(order: int, variables: int) -> str:
 
 
 def _rows(layout: Layout, program: Program, weighted: bool, omit: bool) -> str:
-    printer, variables = NumbaPrinter(), program.point[:-1]
-    given = program.point if weighted else variables
-    skips = weighted or omit
-    # Each field of the result: its name, and how two of them combine.
-    fields = [(printer.name(total), "sum") for total in program.outputs]
-    fields += [(f"{kind}_{x}", kind) for kind in ("min", "max") for x in variables]
-    fields += [("count", "sum"), ("squares", "sum"), ("min_w", "min")] * weighted
-    each = [f"{x} = {x}s[i]" for x in given]
-    if skips:
-        tests = [" & ".join(f"({x} == {x})" for x in variables)] * omit
-        if weighted:  # a bad weight is never skipped: it must show in the result
-            each.append("min_w = min(min_w, _pick(w != 0.0, _ordered(w), TOP))")
-            tests = ["(w != 0.0)", *(f"({test} | (not w < np.inf))" for test in tests)]
-        present = " & ".join(tests)
-        each += [f"kept = {present}", f"w = _pick(kept, {'w' if weighted else '1.0'}, 0.0)"]
-    for kind, neutral in (("min", "TOP"), ("max", "~TOP")):
-        value = f"_pick(kept, _ordered({{}}), {neutral})" if skips else "_ordered({})"
-        each += [f"{kind}_{x} = {kind}({kind}_{x}, {value.format(x)})" for x in variables]
-    if skips:
-        pairs = zip(variables, program.symbols, strict=True)
-        each += [f"{x} = _pick(kept, {x}, {centre})" for x, centre in pairs]
-    each += printer.point_steps(program if skips else unweighted(program))
-    if weighted:
-        [square] = proved(sum_of_squares())[0].steps
-        assert isinstance(square, Total)
-        each += printer.steps([Total(Symbol("squares"), square.value.xreplace({X: W}))])
-        each.append("count = count + _pick(kept, 1.0, 0.0)")
-    first = {"sum": "0.0", "min": "TOP", "max": "~TOP"}
-    suffix = ("" if weighted else "_unit") + "_omit" * omit
+    given = program.point if weighted else program.point[:-1]
+    suffix, fields = ("" if weighted else "_unit") + "_omit" * omit, _fields(program, weighted)
+    batch = ", ".join(f"{x}s" for x in given)
+    if weighted and not omit:
+        loops = [_loop("_every_point", program, True, False), _loop("_some_points", program, True)]
+        arguments = f"{batch}, {NumbaPrinter().names(program.symbols)}"
+        block = "\n\n\n".join([*loops, filled(ZEROS_LATER, arguments=arguments)])
+    else:
+        block = _loop(f"_block{suffix}", program, weighted, skips=omit, omit=omit)
     return filled(
         ROWS,
+        block=block,
         kind=suffix,
         series=series.by_numba(layout, weighted, suffix, fields),
         arrays=len(given),
-        batch=", ".join(f"{x}s" for x in given),
-        centres=printer.names(program.symbols),
-        start=[f"{name} = {first[kind]}" for name, kind in fields],
-        each=each,
-        outputs=", ".join(name if kind == "sum" else f"_float({name})" for name, kind in fields),
+        batch=batch,
         blocks=", ".join(
             f"{x}s[{'row % len(ws)' if x == W else 'row'}, start:stop]" for x in given
         ),
-        row_centres=", ".join(f"centre[{axis}, row]" for axis in range(len(variables))),
+        row_centres=", ".join(f"centre[{axis}, row]" for axis in range(layout.variables)),
         gather=[
             f"out[{k}, row] += found[{k}]"
             if kind == "sum"
             else f"out[{k}, row] = {kind}(out[{k}, row], found[{k}])"
             for k, (_, kind) in enumerate(fields)
         ],
+    )
+
+
+def _fields(program: Program, weighted: bool) -> list[tuple[str, str]]:
+    """Each field of a loop's result: its name, and how two of them combine."""
+    fields = [(str(total), "sum") for total in program.outputs]
+    fields += [(f"{kind}_{x}", kind) for kind in ("min", "max") for x in program.point[:-1]]
+    return fields + [("count", "sum"), ("squares", "sum"), ("min_w", "min")] * weighted
+
+
+def _loop(
+    name: str, program: Program, weighted: bool, skips: bool = True, omit: bool = False
+) -> str:
+    printer, variables, fields = NumbaPrinter(), program.point[:-1], _fields(program, weighted)
+    given = program.point if weighted else variables
+
+    def picked(value: str, neutral: object, test: str = "kept") -> str:
+        return f"_pick({test}, {value}, {neutral})" if skips else value
+
+    each = [f"{x} = {x}s[i]" for x in given]
+    tests = [" & ".join(f"({x} == {x})" for x in variables)] * omit
+    if weighted:  # a bad weight is never skipped: it must show in the result
+        each.append(f"min_w = min(min_w, {picked('_ordered(w)', 'TOP', 'w != 0.0')})")
+        tests = ["(w != 0.0)", *(f"({test} | (not w < np.inf))" for test in tests)]
+    if skips:
+        each += [f"kept = {' & '.join(tests)}", f"w = {picked('w' if weighted else '1.0', 0.0)}"]
+    for kind, neutral in (("min", "TOP"), ("max", "~TOP")):
+        for x in variables:
+            each.append(f"{kind}_{x} = {kind}({kind}_{x}, {picked(f'_ordered({x})', neutral)})")
+    if skips:
+        pairs = zip(variables, program.symbols, strict=True)
+        each += [f"{x} = {picked(str(x), centre)}" for x, centre in pairs]
+    each += printer.point_steps(program if skips or weighted else unweighted(program))
+    if weighted:
+        [square] = proved(sum_of_squares())[0].steps
+        assert isinstance(square, Total)
+        each += printer.steps([Total(Symbol("squares"), square.value.xreplace({X: W}))])
+        each += ["count = count + _pick(kept, 1.0, 0.0)"] * skips
+    first = {"sum": "0.0", "min": "TOP", "max": "~TOP"}
+    counted = {} if skips else {"count": "float(len(xs))"}
+    return filled(
+        LOOP,
+        name=name,
+        batch=", ".join(f"{x}s" for x in given),
+        centres=printer.names(program.symbols),
+        start=[f"{field} = {counted.get(field, first[kind])}" for field, kind in fields],
+        each=each,
+        outputs=", ".join(field if kind == "sum" else f"_float({field})" for field, kind in fields),
     )
 
 
