@@ -7,7 +7,7 @@ no weight are skipped, and so is NaN if it is to be omitted.
 
 import math
 from collections.abc import Callable
-from functools import cache, partial, reduce
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,9 @@ import numpy as np
 from symmoments.accumulators.batch.backend import compiled, in_order, thread_count, use_numba
 from symmoments.accumulators.inputs.batches import Batch
 from symmoments.accumulators.state.basis import Array, Basis
-from symmoments.codegen.kernels import BLOCK, TILE
+from symmoments.codegen.kernels import TILE
 from symmoments.codegen.kernels.cache import generated
+from symmoments.codegen.kernels.dots import long_dot
 
 PIECE = 2**20  # values in one task that reads the caller's array in place
 COPIED_PIECE = 2**16  # the values in one that must copy; at most COPYING_THREADS run at once
@@ -127,24 +128,19 @@ def _combiners(basis: Basis) -> list[tuple[slice, np.ufunc]]:
 def _numpy_block(basis: Basis, omit: bool, batch: Batch, centre: Array) -> Array:
     values, weights, kept = skipping(batch, centre, omit)
     if batch.length > 64:
-        fields = [*basis.kernels.product_sums(*values, weights, *centre[..., None], _dot)]
+        fields = [*basis.kernels.product_sums(*values, weights, *centre[..., None], long_dot)]
     else:
         fields = [*basis.kernels.power_sums(*values, weights, *centre)]
     for end, extreme in ((np.inf, np.minimum.reduce), (-np.inf, np.maximum.reduce)):
         fields += [extreme(x if kept is None else np.where(kept, x, end), -1) for x in values]
     if batch.weights is not None or batch.missing is not None:
         fields.append(batch.length if kept is None else kept.sum(axis=-1))
-        fields.append(basis.kernels.sum_of_squares(weights, _dot))
+        fields.append(basis.kernels.sum_of_squares(weights, long_dot))
         fields.append((weights if kept is None else np.where(kept, weights, np.inf)).min(axis=-1))
     found = np.zeros((len(_blank(basis)), centre.shape[1]))
     for position, field in enumerate(fields):
         found[position] = field
     return found
-
-
-def _dot(a: Array, b: Array) -> Any:
-    blocks = (slice(start, start + BLOCK) for start in range(0, a.shape[-1], BLOCK))
-    return reduce(np.add, (np.vecdot(a[..., block], b[..., block]) for block in blocks))
 
 
 def _rows_piece(basis: Basis, omit: bool, batch: Batch, centre: Array) -> Array:

@@ -1,7 +1,7 @@
 """The modules that the accumulators run. `cache.generated` writes each once, and loads it."""
 
 TILE = 2**15  # values in one NumPy call, whose temporaries then stay in the cache
-BLOCK = 2**13  # values in one dot product, which BLAS then does on one thread
+BLOCK = 2**13  # values that BLAS takes on one thread; no sum adds twice as many in a row
 
 # A state of floats needs no scaling while its weight, and its top even moment, lie between these
 # and their reciprocals.

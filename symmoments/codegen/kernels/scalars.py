@@ -8,7 +8,7 @@ not be usual, as `usual` defines it.
 
 from sympy import Expr, S, Symbol
 
-from symmoments.codegen.kernels import BLOCK, MOST_MOMENT, MOST_WEIGHT, NO_MARGIN, series
+from symmoments.codegen.kernels import MOST_MOMENT, MOST_WEIGHT, NO_MARGIN, TILE, series
 from symmoments.codegen.kernels.inline import FloatPrinter, inlined, lines, pure
 from symmoments.codegen.kernels.plain import HEAD, dot_products, second_moments
 from symmoments.codegen.printers.infix import filled
@@ -41,8 +41,9 @@ from operator import add
 import numpy as np
 
 $imports
+from symmoments.codegen.kernels.dots import long_dot
 
-BLOCK, dot = $block, np.ndarray.dot
+BLOCK = $block
 
 
 def pushed(row, points):
@@ -124,7 +125,7 @@ def scalar(order: int, variables: int) -> str:
     source = filled(
         FILE,
         imports=series.IMPORTS,
-        block=BLOCK,
+        block=TILE,
         few=FEW,
         is_unit="point.__class__ is float" if variables == 1 else "point[-1] == 1.0",
         push_unit=_pushed(layout, S.One),

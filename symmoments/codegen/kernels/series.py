@@ -36,8 +36,10 @@ def by_numpy(layout: Layout, weighted: bool) -> str:
     sums, firsts = [state.weight, *state.moments.values()], _firsts(layout)
     centres, block = names(state.centre), _cut(arrays, "start : start + BLOCK")
     sample = [f"few = ({', '.join(arrays)},) if step == 1 else ({_cut(arrays, '::step')},)"]
+    sample.append("dot = np.ndarray.dot")
     sample.append(f"{firsts} = map(float, first_products{unit}(*few, {centres}, dot))")
     measure = [
+        "dot = dot if length <= WHOLE else long_dot",
         f"sums = product_sums{unit}({_cut(arrays, ':BLOCK')}, {centres}, dot)",
         "for start in range(BLOCK, length, BLOCK):",
         f"    sums = list(map(add, sums, product_sums{unit}({block}, {centres}, dot)))",
