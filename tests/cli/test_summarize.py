@@ -181,7 +181,7 @@ def test_state_decides_whether_a_column_with_a_unit_counts(cli, run):
     assert run("summarize", "-", "--state", "both.json", stdin=prices)[0]["count"] == 4
 
 
-@pytest.mark.parametrize("command", ["summarize"])
+@pytest.mark.parametrize("command", ["summarize", "validate"])
 def test_column_that_is_withdrawn_late_is_not_reported(run, command):
     rows = "x,y\n" + "1,$1\n2,$2\n" * 9000 + "3,ask\n"
     assert [(each["column"], each["count"]) for each in run(command, "-", stdin=rows)] == [

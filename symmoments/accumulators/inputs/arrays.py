@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from symmoments.accumulators.inputs.containers import (
-    Frame,
+    NamedColumns,
     Opened,
     has_shape,
     is_element,
@@ -40,7 +40,7 @@ def converted(data: Any, name: str, sparse: bool = False) -> Opened:
         return data, None, None
     values, missing, axes = opened(data, name)
     if values.__class__ is not np.ndarray:
-        if isinstance(values, Frame):
+        if isinstance(values, NamedColumns):
             return _from_frame(values, name)
         if not isinstance(values, Scattered):
             return _from_items(values, name)
@@ -89,7 +89,7 @@ def _shortened(values: Array) -> Array:
     return short if np.array_equal(short, values, equal_nan=True) else values
 
 
-def _from_frame(frame: Frame, name: str) -> Opened:
+def _from_frame(frame: NamedColumns, name: str) -> Opened:
     labels = tuple(label for label, _ in frame.columns)
     columns = [as_array(c, f"Column {shown(label)} of {name}") for label, c in frame.columns]
     values, missing = _side_by_side(columns, -1, f"columns of {name}")

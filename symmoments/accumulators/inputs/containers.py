@@ -23,14 +23,14 @@ ADVICE = {
 }
 
 
-class Frame(NamedTuple):
+class NamedColumns(NamedTuple):
     """Columns that are still to be converted, each with its name."""
 
     columns: list[tuple[Any, Any]]
     rows: Any = None
 
 
-# An array, a `Scattered`, a list or a `Frame`; where it has gaps; and its axes, if they are named.
+# An array, a `Scattered`, a list or `NamedColumns`; where it has gaps; and any named axes.
 Opened = tuple[Any, Any, Axes | None]
 
 
@@ -130,7 +130,7 @@ def _from_array(data: Any, name: str) -> Opened:
             f"{shown(str(error), 200)}. Convert it first."
         ) from error
     if array.dtype.names:  # a record is a row of independent series
-        return Frame([(field, array[field]) for field in array.dtype.names]), None, None
+        return NamedColumns([(field, array[field]) for field in array.dtype.names]), None, None
     if "numpy.ma" in sys.modules and isinstance(array, np.ma.MaskedArray):
         return np.asarray(array.data), np.ma.getmaskarray(array), None
     if array.ndim == 2 and len(names := getattr(data, "columns", ())) == array.shape[1]:
@@ -145,7 +145,7 @@ def _from_pandas_frame(data: Any) -> Opened:
     columns = list(data.items())
     if len(dtypes) == 1 and (sparse := scattered_columns([c.array for _, c in columns])):
         return *sparse, axes
-    return Frame(columns, data.index), None, None
+    return NamedColumns(columns, data.index), None, None
 
 
 def _from_pandas_column(data: Any) -> Opened:
@@ -166,7 +166,7 @@ def _from_polars(data: Any, name: str) -> Opened:
     if len(data.shape) == 1 and str(data.dtype).startswith("Struct"):
         data = data.struct.unnest()
     if len(data.shape) == 2:
-        return Frame([(column.name, column) for column in data.get_columns()]), None, None
+        return NamedColumns([(column.name, column) for column in data.get_columns()]), None, None
     if "Int128" in (dtype := str(data.dtype)) or "Object" in dtype:  # Arrow has no such types
         return data.to_list(), None, None
     return _from_arrow(data.to_arrow(), name)
@@ -177,14 +177,14 @@ def _from_arrow(data: Any, name: str) -> Opened:
 
     data = data.read_all() if isinstance(data, pa.RecordBatchReader) else data
     if isinstance(data, pa.Table | pa.RecordBatch):
-        return Frame(list(zip(data.schema.names, data.columns, strict=True))), None, None
+        return NamedColumns(list(zip(data.schema.names, data.columns, strict=True))), None, None
     if isinstance(data, pa.Scalar):
         return opened(data.as_py(), name)
     if not isinstance(data, pa.Array | pa.ChunkedArray):
         raise not_a_number(data, name)
     if pa.types.is_struct(data.type):
         names = [field.name for field in data.type]
-        return Frame(list(zip(names, data.flatten(), strict=True))), None, None
+        return NamedColumns(list(zip(names, data.flatten(), strict=True))), None, None
     data = data.cast(pa.uint8()) if pa.types.is_boolean(data.type) else data
     if not (pa.types.is_integer(data.type) or pa.types.is_floating(data.type)):
         return data.to_pylist(), None, None

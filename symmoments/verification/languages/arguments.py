@@ -7,7 +7,7 @@ from symmoments.verification.engine.batches import AnyBatch
 from symmoments.verification.languages.entries import Entry, parameter_name
 from symmoments.verification.languages.form import DOUBLE, Scalar, Struct, Type
 from symmoments.verification.languages.machine import fields, storage
-from symmoments.verification.languages.machine.batches import Series
+from symmoments.verification.languages.machine.batches import AnyLength
 from symmoments.verification.languages.machine.counts import OTHER
 from symmoments.verification.languages.machine.frames import Frame
 from symmoments.verification.languages.machine.values import (
@@ -74,7 +74,7 @@ class Passing:
 
     def _length(self, batch: Any, scalar: Scalar) -> Slot:
         if isinstance(batch, AnyBatch):
-            return Slot(Series(batch, scalar).length(scalar))
+            return Slot(AnyLength(batch, scalar).length(scalar))
         return Slot(fields.imported(self.frame, len(batch), scalar))
 
     def _argument(self, item: Any, declared: Type, is_weight: bool) -> Slot:
@@ -83,7 +83,7 @@ class Passing:
         scalar = self._scalar(declared)
         lends = declared.name == "[]" and declared.parts[0].name == "*"
         if isinstance(item, AnyBatch):
-            return Slot(Series(item, scalar, lends))
+            return Slot(AnyLength(item, scalar, lends))
         if isinstance(item, list):
             slots = [Slot(fields.imported(self.frame, x, scalar), shared=True) for x in item]
             return Slot(Array([Slot(Pointer(slot)) if lends else slot for slot in slots], False))

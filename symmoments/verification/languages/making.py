@@ -9,7 +9,7 @@ from symmoments.verification.engine.paths import Place
 from symmoments.verification.languages.entries import Entry, entry, makers, parameter_name
 from symmoments.verification.languages.form import DOUBLE, INT, Function, Node, Struct, Type
 from symmoments.verification.languages.machine import calls, objects, storage
-from symmoments.verification.languages.machine.batches import Series
+from symmoments.verification.languages.machine.batches import AnyLength
 from symmoments.verification.languages.machine.frames import Frame
 from symmoments.verification.languages.machine.values import (
     Array,
@@ -28,7 +28,7 @@ def passed(frame: Frame, declared: Type, source: Slot) -> Slot:
     """An argument, by its address if the parameter is a pointer."""
     meaning = storage.resolved(frame, declared)
     by_address = isinstance(meaning, Type) and meaning.name == "*"
-    decays = frame.machine.unit.dialect.promotes and isinstance(source.value, Array | Series)
+    decays = frame.machine.unit.dialect.promotes and isinstance(source.value, Array | AnyLength)
     return Slot(Pointer(source)) if by_address and not decays else source
 
 

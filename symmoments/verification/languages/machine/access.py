@@ -126,7 +126,7 @@ def member(frame: Frame, holder: Slot, name: str) -> Slot:
         return Slot(Variant(name))
     elif isinstance(owner, Outside):
         return Slot(library.constant(frame, f"{owner.name}.{name}"))
-    elif isinstance(owner, batches.Series) and name == "length":
+    elif isinstance(owner, batches.AnyLength) and name == "length":
         return Slot(owner.method(frame, name))
     elif isinstance(owner, Array) and name == "length":
         return Slot(library.length(frame, owner), shared=True)
@@ -160,7 +160,7 @@ def _index(frame: Frame, owner: Node, position: Node) -> Slot:
     items = pointee(holder).value
     if isinstance(items, Instance) and isinstance(where, str) and not items.struct.place:
         return items.slots.get(where) or member(frame, holder, where)
-    if isinstance(items, batches.Series):
+    if isinstance(items, batches.AnyLength):
         return batches.indexed(items, where)
     if not isinstance(items, Array):
         raise refusal(items, "an index into")

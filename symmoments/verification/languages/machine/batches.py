@@ -24,7 +24,7 @@ from symmoments.verification.languages.machine.values import (
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class AnyLength:
     """An array of any length."""
 
     source: AnyBatch
@@ -59,13 +59,13 @@ class Positions:
     """The indexes of a batch, each paired with its item if the series is given."""
 
     source: AnyBatch
-    series: Series | None = None
+    series: AnyLength | None = None
 
 
 def items(frame: Frame, holder: Slot) -> Iterator[Slot]:
     whole = target(holder.value)
     for pick in _picks(frame, whole.source):
-        if isinstance(whole, Series):
+        if isinstance(whole, AnyLength):
             item = whole.item(pick)
             yield Slot(Pointer(item)) if whole.lends or holder.value is not whole else item
         elif whole.series:
@@ -74,7 +74,7 @@ def items(frame: Frame, holder: Slot) -> Iterator[Slot]:
             yield Slot(Cursor(pick))
 
 
-def indexed(series: Series, where: Any) -> Slot:
+def indexed(series: AnyLength, where: Any) -> Slot:
     if not isinstance(where, Cursor) or not where.pick:
         raise Stuck("a batch is followed only in a loop over all of it, one value at a time")
     return series.item(where.pick)
@@ -127,7 +127,7 @@ def _picks(frame: Frame, batch: AnyBatch) -> Iterator[Any]:
         return {
             name: slot
             for name, slot in slots
-            if not isinstance(slot.value, Series | Cursor | Positions)
+            if not isinstance(slot.value, AnyLength | Cursor | Positions)
         }
 
     before_last = OWN + OTHER - 1  # The most that the object can count before a step.

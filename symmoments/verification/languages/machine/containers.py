@@ -80,9 +80,9 @@ def call(frame: Frame, name: str, arguments: list[Slot], types: tuple[Type, ...]
             storage.store(frame, one, other.value)
             storage.store(frame, other, held)
             return NOTHING
-        case "len", [batches.Series() as series]:
+        case "len", [batches.AnyLength() as series]:
             return series.method(frame, name)
-        case "enumerate", [batches.Series() as series]:
+        case "enumerate", [batches.AnyLength() as series]:
             return batches.Positions(series.source, series)
         case "len", [Array() as items]:
             return library.length(frame, items)
@@ -99,7 +99,7 @@ def call(frame: Frame, name: str, arguments: list[Slot], types: tuple[Type, ...]
             slots = storage.copied(frame, items).slots
             return Array([Slot(Array([Slot(Num(k, whole)), slot])) for k, slot in enumerate(slots)])
         case "Array.isArray", [value] if not isinstance(value, Opaque):
-            return isinstance(value, Array | batches.Series)
+            return isinstance(value, Array | batches.AnyLength)
     return NotImplemented
 
 

@@ -136,7 +136,7 @@ def _each(frame: Frame, pattern: Node, declared: Type, items: Node, body: Node) 
 def elements(frame: Frame, slot: Slot) -> Iterator[Slot]:
     """The items of an array. Through a pointer, as in Rust, they are pointers too."""
     items = pointee(slot).value
-    if isinstance(items, batches.Series | batches.Positions):
+    if isinstance(items, batches.AnyLength | batches.Positions):
         yield from batches.items(frame, slot)
         return
     if not isinstance(items, Array):

@@ -135,7 +135,7 @@ def method(frame: Frame, holder: Slot, name: str, arguments: list[Slot]) -> Any:
         for item in control.elements(frame, holder):
             calls.apply(frame, values[0], [item])
         return NOTHING
-    if isinstance(owner, batches.Series) and not values:
+    if isinstance(owner, batches.AnyLength) and not values:
         return owner.method(frame, name)
     if name in _LOCKS and not values and isinstance(owner, Opaque | Instance | None):
         return Opaque(f"the result of {name} is used")

@@ -40,7 +40,7 @@ def truth(frame: Frame, value: Any) -> bool:
         return not (arithmetic.is_zero(value) or (dynamic and arithmetic.reals.is_nan(value.value)))
     if value is None or (dynamic and value is NOTHING):
         return False
-    if isinstance(value, (_OBJECTS if dynamic else Pointer | Aside | Array, batches.Series)):
+    if isinstance(value, (_OBJECTS if dynamic else Pointer | Aside | Array, batches.AnyLength)):
         return True
     raise refusal(value, "a test of")
 

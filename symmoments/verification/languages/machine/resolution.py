@@ -129,10 +129,10 @@ def _costs(frame: Frame, function: Function, arguments: list[Slot]) -> list[int]
 def _cost(frame: Frame, declared: Type, value: Any) -> int | None:
     meaning, dialect = storage.resolved(frame, declared), frame.machine.unit.dialect
     if isinstance(meaning, Type) and meaning.name in ("&", "*"):
-        pointed = isinstance(value, Pointer | Array | batches.Series | None)
+        pointed = isinstance(value, Pointer | Array | batches.AnyLength | None)
         if meaning.name == "*" and not pointed:
             return None
-        decays = meaning.name == "*" and isinstance(value, Array | batches.Series)
+        decays = meaning.name == "*" and isinstance(value, Array | batches.AnyLength)
         return 0 if decays else _cost(frame, meaning.parts[0], target(value))
     if meaning == AUTO:
         return 0
@@ -146,7 +146,7 @@ def _cost(frame: Frame, declared: Type, value: Any) -> int | None:
         lineage = list(frame.machine.unit.lineage(value.struct))
         return lineage.index(meaning) if meaning in lineage else None
     if isinstance(meaning, Scalar | Struct) or (meaning.name in ("[]", "()")) != isinstance(
-        value, Array | batches.Series
+        value, Array | batches.AnyLength
     ):
         return None
     return 0 if meaning.name == "bool" and isinstance(value, bool) else 200

@@ -201,7 +201,7 @@ def copied(frame: Frame, value: Any) -> Any:
 
 
 def store(frame: Frame, slot: Slot, value: Any) -> None:
-    if slot.shared or isinstance(slot.value, batches.Series):
+    if slot.shared or isinstance(slot.value, batches.AnyLength):
         raise Stuck("a write to a global, a static or a batch is not followed")
     old = slot.value
     if type(value) is Num and type(old) is Num and old.type is value.type and not old.type.whole:
