@@ -1,10 +1,26 @@
-"""The dot product that the NumPy kernels are given."""
+"""Long sums for the NumPy kernels, taken in short runs."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
+from symmoments.codegen.kernels import TILE
+
 RUN = 512  # BLAS adds in a few long chains, so it gets short runs, which it does on one thread
+
+
+def by_runs(kernel: Callable[..., Any], arrays: Sequence[Any], *centre: Any) -> list[Any]:
+    """The sums of a kernel over one series, whose runs it takes for so many short series."""
+    rest, step = len(arrays[0]) % RUN, TILE // RUN
+    runs = [array[rest:].reshape(-1, RUN) for array in arrays]
+    first = kernel(*(array[:rest] for array in arrays), *centre, np.ndarray.dot)
+    sums = np.empty((len(first), len(runs[0])), arrays[0].dtype)
+    for start in range(0, len(runs[0]), step):
+        rows = slice(start, start + step)
+        for k, found in enumerate(kernel(*[run[rows] for run in runs], *centre, np.vecdot)):
+            sums[k, rows] = found
+    return list(np.add.reduce(sums, 1) + first)
 
 
 def long_dot(a: Any, b: Any) -> Any:

@@ -8,7 +8,7 @@ not be usual, as `usual` defines it.
 
 from sympy import Expr, S, Symbol
 
-from symmoments.codegen.kernels import MOST_MOMENT, MOST_WEIGHT, NO_MARGIN, TILE, series
+from symmoments.codegen.kernels import MOST_MOMENT, MOST_WEIGHT, NO_MARGIN, series
 from symmoments.codegen.kernels.inline import FloatPrinter, inlined, lines, pure
 from symmoments.codegen.kernels.plain import HEAD, dot_products, second_moments
 from symmoments.codegen.printers.infix import filled
@@ -36,14 +36,12 @@ $renamed
 count, least, steps = count + 1.0, least if least < $w else $w, steps + 1"""
 
 FILE = '''\
-from operator import add
-
 import numpy as np
 
 $imports
-from symmoments.codegen.kernels.dots import long_dot
+from symmoments.codegen.kernels.dots import by_runs, long_dot
 
-BLOCK = $block
+dot = np.ndarray.dot
 
 
 def pushed(row, points):
@@ -125,7 +123,6 @@ def scalar(order: int, variables: int) -> str:
     source = filled(
         FILE,
         imports=series.IMPORTS,
-        block=TILE,
         few=FEW,
         is_unit="point.__class__ is float" if variables == 1 else "point[-1] == 1.0",
         push_unit=_pushed(layout, S.One),

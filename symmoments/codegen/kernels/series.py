@@ -33,23 +33,20 @@ def by_numpy(layout: Layout, weighted: bool) -> str:
     """It calls `first_products`, `product_sums` and `sum_of_squares`."""
     state, names = State(layout), FloatPrinter().names
     arrays, unit = _arrays(layout, weighted), "" if weighted else "_unit"
-    sums, firsts = [state.weight, *state.moments.values()], _firsts(layout)
-    centres, block = names(state.centre), _cut(arrays, "start : start + BLOCK")
+    centres, sums = names(state.centre), names([state.weight, *state.moments.values()])
     sample = [f"few = ({', '.join(arrays)},) if step == 1 else ({_cut(arrays, '::step')},)"]
-    sample.append("dot = np.ndarray.dot")
-    sample.append(f"{firsts} = map(float, first_products{unit}(*few, {centres}, dot))")
+    sample.append(f"{_firsts(layout)} = map(float, first_products{unit}(*few, {centres}, dot))")
     measure = [
-        "dot = dot if length <= WHOLE else long_dot",
-        f"sums = product_sums{unit}({_cut(arrays, ':BLOCK')}, {centres}, dot)",
-        "for start in range(BLOCK, length, BLOCK):",
-        f"    sums = list(map(add, sums, product_sums{unit}({block}, {centres}, dot)))",
-        f"{names(sums)} = map(float, sums)",
+        "if length <= WHOLE:",
+        f"    sums = product_sums{unit}({', '.join(arrays)}, {centres}, dot)",
+        "else:",
+        f"    sums = by_runs(product_sums{unit}, ({', '.join(arrays)},), {centres})",
+        f"{sums} = map(float, sums)",
     ]
     for x, low, high in zip(layout.point, layout.each("low"), layout.each("high"), strict=True):
         measure.append(f"{low}, {high} = {x}s.item({x}s.argmin()), {x}s.item({x}s.argmax())")
     if weighted:  # a weight of zero is left to the general path
-        blocks = "(ws[start : start + BLOCK] for start in range(0, length, BLOCK))"
-        measure.append(f"squares = float(sum(sum_of_squares(block, dot) for block in {blocks}))")
+        measure.append("squares = float(sum_of_squares(ws, dot if length <= WHOLE else long_dot))")
         measure.append("count, least = length, ws.item(ws.argmin())")
     pivots = [f"{c} = {x}s.item(0)" for c, x in zip(state.centre, layout.point, strict=True)]
     quiet = ['@np.errstate(all="ignore")']

@@ -158,6 +158,14 @@ def check_loops(source, order, variables):
 KERNELS = {plain.integer: check_plain, scalars.scalar: check_scalar, loops.compiled: check_loops}
 
 
+def test_a_long_series_is_summed_in_runs():
+    k = read_back(scalars.scalar(4, 1), WHOLE=100, ONES=np.full(1100, Fraction(1)))
+    for unit in (False, True):
+        data = points(1, 1, 1100, unit)
+        row = k.series_unit(data[0], 1) if unit else k.series(*data, 1)
+        assert row[:6] == table_of(data, 4, [row[1]])
+
+
 @BASES
 @pytest.mark.parametrize("writer", KERNELS)
 def test_each_kernel_gives_the_definition(writer, order, variables):
