@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from symmoments.accumulators.batch.passes import (
-    COPIED_PIECE,
     KEPT,
     LEAST_WEIGHT,
     SQUARES,
     measure,
     running_pairs,
     skipping,
+    steps_of,
 )
 from symmoments.accumulators.inputs.arrays import would_round
 from symmoments.accumulators.inputs.batches import TINY, Batch, as_floats
@@ -97,7 +97,7 @@ def _summed(basis: Basis, batch: Batch, omit: bool, size: int) -> tuple[ArraySta
         if not remaining or not poor.any():
             break
         centre = np.where(poor, np.clip(better, low, high), centre)
-    shape, steps = batch.shape, 1 + 2 * batch.values[0].size // COPIED_PIECE
+    shape, steps = batch.shape, steps_of(batch.values[0].size)
     table = np.concatenate([found[:1], centre, found[1:count]])
     ledger = ledger_of(basis.kernels.pairs_of(weight, found[SQUARES]), found[LEAST_WEIGHT])
     table, ledger, low, high = (a.reshape(len(a), *shape) for a in (table, ledger, low, high))

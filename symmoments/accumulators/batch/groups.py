@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from symmoments.accumulators.batch.backend import aligned, compiled
-from symmoments.accumulators.batch.passes import COPIED_PIECE
+from symmoments.accumulators.batch.passes import steps_of
 from symmoments.accumulators.batch.states import state_of
 from symmoments.accumulators.inputs.arrays import would_round
 from symmoments.accumulators.inputs.batches import Batch
@@ -107,7 +107,7 @@ def _looped(
     suits &= ~is_poor(basis.order, table[2] / weight, weight, table[3])
     suits &= (squares <= DOMINANT * weight * weight) | (points == 1)
     ledger = ledger_of(basis.kernels.pairs_of(weight, squares), least)
-    tally, steps = tally_of(points, weight.shape), 1 + 2 * batch.length // COPIED_PIECE
+    tally, steps = tally_of(points, weight.shape), steps_of(batch.length)
     state = ArrayState(basis, tally, table, ledger, low[None], high[None], steps)
     return state, (~suits & (points > 0)).reshape(count, -1).any(axis=1)
 

@@ -69,6 +69,11 @@ def skipping(batch: Batch, centre: Array, omit: bool) -> tuple[list[Array], Any,
     return values, weights, kept
 
 
+def steps_of(size: int) -> int:
+    """The merges in a row that a state counts for a batch of this many values."""
+    return 1 + 2 * size // COPIED_PIECE
+
+
 def running_pairs(basis: Basis, weights: Array) -> Any:
     """The sum over pairs of weights with no subtraction, as if they were pushed in turn."""
     before = np.cumsum(weights[..., :-1], axis=-1)

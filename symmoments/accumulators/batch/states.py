@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from symmoments.accumulators.batch.backend import use_numba
-from symmoments.accumulators.batch.passes import COPIED_PIECE, loop
+from symmoments.accumulators.batch.passes import loop, steps_of
 from symmoments.accumulators.inputs.arrays import has_big_integers, is_real
 from symmoments.accumulators.inputs.batches import Batch, is_sparse
 from symmoments.accumulators.inputs.screening import screened
@@ -85,7 +85,7 @@ def _of_series(basis: Basis, batch: Batch, omit: bool) -> Any:
                 return None
             array = np.require(array, float, ["C", "A"])
         arrays.append(array[0])
-    steps = 1 + 2 * length // COPIED_PIECE
+    steps = steps_of(length)
     if use_numba(length, bool(basis.loops)):
         row = loop(basis, "series", unit, omit)(*arrays, steps)
     else:

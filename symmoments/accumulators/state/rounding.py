@@ -79,8 +79,10 @@ def of_merge(a: "ArrayState", b: "ArrayState", table: Array) -> Any:
 
 def rounded_again(errors: Array | None, basis: Basis, table: Array) -> Any:
     """The errors, if there is a record of them, after each sum of the table was rounded anew."""
+    if errors is None:
+        return None
     terms = abs(table) * basis.degrees[:, :1].reshape(-1, *[1] * (table.ndim - 1))
-    return None if errors is None else errors + _noise(4 * ROUNDOFF * terms, table)
+    return errors + _noise(4 * ROUNDOFF * terms, table)
 
 
 def has_whole_weights(state: "ArrayState") -> Any:

@@ -1,18 +1,16 @@
 """Prints the programs behind the error bounds, for `cache.generated` and for stand-alone files."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, S
 
-from symmoments.codegen.kernels.plain import HEAD
+from symmoments.codegen.kernels.plain import HEAD, AlignedPrinter, taking
 from symmoments.codegen.printers.pythonic import (
     NumbaPrinter,
     NumpyPrinter,
     PythonPrinter,
-    batch_names,
 )
 from symmoments.formulas import generalised, products, taylor
 from symmoments.formulas.expressions import checked
@@ -85,12 +83,8 @@ class RampPrinter(PythonPrinter):
         return f"ramp({self.expression(value.base)}, {self.expression(value.exp)})"
 
 
-class RunPrinter(NumpyPrinter):
+class RunPrinter(AlignedPrinter):
     """Sums each run of a batch on its own."""
-
-    def over_points(self, program: Program) -> list[str]:
-        batch = ", ".join(batch_names(program))
-        return [f"{self.names(program.point)} = {batch}", *self.steps(program.steps)]
 
     def total(self, step: Total) -> str:
         if step.value == 1:
@@ -129,7 +123,7 @@ def pooled() -> str:
 def runs(order: int) -> str:
     """`power_sums` for each run of a batch, on NumPy."""
     [program] = proved(power_sums(Layout(order)))
-    program = replace(program, inputs=(*program.inputs, Symbol("starts")))
+    program = taking("starts", program)
     return f"{HEAD}import numpy as np\n\n\n{RunPrinter(prefix='').function(program)}\n"
 
 

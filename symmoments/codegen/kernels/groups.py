@@ -4,14 +4,11 @@ The first pass finds each group's centre, and the second runs the proved `power_
 group's row is its table, its range and, with weights, their count, sum of squares and least.
 """
 
-from sympy import Symbol
-
-from symmoments.codegen.kernels.inline import FloatPrinter, lines
+from symmoments.codegen.kernels.inline import FloatPrinter, lines, squared_weight
 from symmoments.codegen.kernels.plain import HEAD
 from symmoments.codegen.printers.infix import filled
-from symmoments.formulas import stable, weights
-from symmoments.formulas.definitions import W, X
-from symmoments.formulas.program import Program, Total, unweighted
+from symmoments.formulas import stable
+from symmoments.formulas.program import Program, unweighted
 from symmoments.formulas.states import Layout
 from symmoments.formulas.sums import first_sums, power_sums
 from symmoments.proofs.programs import proved
@@ -105,10 +102,7 @@ def _loop(layout: Layout, weighted: bool) -> str:
     point = ["x, g = xs[i], np.uintp(codes[i])", *["w = ws[i]"] * weighted]
     point += [f"if {'w == 0.0 or ' * weighted}(omit and x != x):", "    continue"]
     if weighted:
-        [square] = proved(weights.sum_of_squares())[0].steps
-        assert isinstance(square, Total)
-        each += printer.steps([Total(Symbol("squares"), square.value.xreplace({X: W}))])
-        each.append("count = count + 1.0")
+        each += [*squared_weight(), "count = count + 1.0"]
         totals, summed = [*totals, "count", "squares"], [*summed, low + 2, low + 3]
     least = f"found[g, {low + 4}]"
     return filled(

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 
 from symmoments.codegen.printers.pythonic import PythonPrinter
-from symmoments.formulas.definitions import Index
-from symmoments.formulas.program import Assign, Call, Program
+from symmoments.formulas import weights
+from symmoments.formulas.definitions import Index, W, X
+from symmoments.formulas.program import Assign, Call, Program, Total
 from symmoments.formulas.states import Layout
 from symmoments.proofs.programs import proved
 
@@ -45,6 +46,19 @@ def lines(
             live = live - {step.target} | step.value.free_symbols
             steps.append(replace(step, value=step.value.xreplace(given or {})))
     return FloatPrinter().steps(reversed(steps))
+
+
+def pairs_with_point(w: Expr) -> list[str]:
+    """The lines that update `pairs` for one more point, before `weight` changes."""
+    given = (weights.WEIGHT, weights.PAIRS, w, S.Zero)
+    return lines(weights.pairs_merged(), dict(zip(weights.BOTH, given, strict=True)))
+
+
+def squared_weight() -> list[str]:
+    """In a loop, the line that adds the square of `w` to `squares`."""
+    [step] = proved(weights.sum_of_squares())[0].steps
+    assert isinstance(step, Total)
+    return FloatPrinter().steps([replace(step, value=step.value.xreplace({X: W}))])
 
 
 def pure(layout: Layout, axis: int, k: int) -> Index:

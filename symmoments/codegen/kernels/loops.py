@@ -8,17 +8,15 @@ A point of weight zero is skipped, and so is NaN in the loops that omit it. Such
 at the centre, with no weight, which takes no branch and so vectorises.
 """
 
-from sympy import Symbol
-
 from symmoments.codegen.kernels import series
+from symmoments.codegen.kernels.inline import squared_weight
 from symmoments.codegen.kernels.plain import HEAD
 from symmoments.codegen.printers.infix import filled
 from symmoments.codegen.printers.pythonic import NumbaPrinter
-from symmoments.formulas.definitions import W, X
-from symmoments.formulas.program import Program, Total, unweighted
+from symmoments.formulas.definitions import W
+from symmoments.formulas.program import Program, unweighted
 from symmoments.formulas.states import Layout
 from symmoments.formulas.sums import power_sums
-from symmoments.formulas.weights import sum_of_squares
 from symmoments.proofs.programs import proved
 
 PRELUDE = f"""\
@@ -198,9 +196,7 @@ def _loop(
         each += [f"{x} = {picked(str(x), centre)}" for x, centre in pairs]
     each += printer.point_steps(program if skips or weighted else unweighted(program))
     if weighted:
-        [square] = proved(sum_of_squares())[0].steps
-        assert isinstance(square, Total)
-        each += printer.steps([Total(Symbol("squares"), square.value.xreplace({X: W}))])
+        each += squared_weight()
         each += ["count = count + _pick(kept, 1.0, 0.0)"] * skips
     first = {"sum": "0.0", "min": "TOP", "max": "~TOP"}
     counted = {} if skips else {"count": "float(len(xs))"}

@@ -25,12 +25,16 @@ OF_ORDER = {
 }
 
 
-class DotPrinter(NumpyPrinter):
-    """The caller gives `dot`, at most TILE points, and centres that broadcast against them."""
+class AlignedPrinter(NumpyPrinter):
+    """The caller gives centres that broadcast against the batch as they are."""
 
     def over_points(self, program: Program) -> list[str]:
         batch = ", ".join(batch_names(program))
         return [f"{self.names(program.point)} = {batch}", *self.steps(program.steps)]
+
+
+class DotPrinter(AlignedPrinter):
+    """The caller gives `dot`, and at most TILE points."""
 
     def total(self, step: Total) -> str:
         if step.value.is_Symbol:
@@ -89,9 +93,9 @@ def second_moments(variables: int) -> Program:
     return replace(inlined(stable.moments(Layout(2, variables))), name="second_moments")
 
 
-def taking(function: str, program: Program) -> Program:
-    """The program with one more parameter: a function that its printed steps call."""
-    return replace(program, inputs=(*program.inputs, Symbol(function)))
+def taking(name: str, program: Program) -> Program:
+    """The program with one more parameter, which only its printed steps use."""
+    return replace(program, inputs=(*program.inputs, Symbol(name)))
 
 
 def _statistics(*programs: Program) -> str:

@@ -9,7 +9,7 @@ not be usual, as `usual` defines it.
 from sympy import Expr, S, Symbol
 
 from symmoments.codegen.kernels import MOST_MOMENT, MOST_WEIGHT, NO_MARGIN, series
-from symmoments.codegen.kernels.inline import FloatPrinter, inlined, lines, pure
+from symmoments.codegen.kernels.inline import FloatPrinter, inlined, lines, pairs_with_point, pure
 from symmoments.codegen.kernels.plain import HEAD, dot_products, second_moments
 from symmoments.codegen.printers.infix import filled
 from symmoments.formulas import readers, stable, weights
@@ -162,7 +162,6 @@ def _pushed(layout: Layout, w: Expr) -> str:
     push = inlined(stable.push(layout))
     push = push if w == W else unweighted(push)
     given = printer.names([*layout.point, W])
-    one_point = dict(zip(weights.BOTH, (state.weight, weights.PAIRS, w, S.Zero), strict=True))
     return filled(
         PUSH,
         unpack="x = point" if (w, layout.variables) == (1, 1) else f"{given} = point",
@@ -170,7 +169,7 @@ def _pushed(layout: Layout, w: Expr) -> str:
         w=printer.expression(w),
         point=printer.names(layout.point),
         zeros=", ".join(["0.0"] * len(state.moments)),
-        push=lines(weights.pairs_merged(), one_point) + lines(push),
+        push=pairs_with_point(w) + lines(push),
         widen=[
             f"if {x} {beyond} {end}: {end} = {x}"
             for name, beyond in (("low", "<"), ("high", ">"))

@@ -9,9 +9,7 @@ A state here is a table, a count and the sum over pairs of weights. A weight of 
 
 from collections.abc import Iterable
 
-from sympy import S
-
-from symmoments.codegen.kernels.inline import FloatPrinter, inlined, lines
+from symmoments.codegen.kernels.inline import FloatPrinter, inlined, lines, pairs_with_point
 from symmoments.codegen.kernels.plain import HEAD
 from symmoments.codegen.printers.infix import filled
 from symmoments.formulas import stable, weights
@@ -122,7 +120,6 @@ def sliding(order: int, backend: str) -> str:
     state, a, b = State(layout), State(layout, "a"), State(layout, "b")
     push, merge = inlined(stable.push(layout)), inlined(stable.merge(layout))
     moments = inlined(stable.moments(layout))
-    one_point = dict(zip(weights.BOTH, (state.weight, weights.PAIRS, W, S.Zero), strict=True))
 
     def places(array: str, count: int) -> str:
         # With constant offsets, the compiler sees that the fields do not overlap.
@@ -139,7 +136,7 @@ def sliding(order: int, backend: str) -> str:
         lanes="range(LANES)" if compiled else "[...]",
         state=f"{names(state.fields)} = {places('state', size)}",
         point=f"{FloatPrinter().names([*layout.point, W])} = {places('points', 2)}",
-        push=lines(weights.pairs_merged(), one_point) + _guarded(lines(push)),
+        push=pairs_with_point(W) + _guarded(lines(push)),
         pushed=f"{places('state', size)} = {names(push.outputs)}",
         kept=f"{places('kept', size)} = {names(state.fields)}",
         a=f"{names(a.fields, '_a')} = {places('suffix', size)}",
