@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from symmoments.accumulators.inputs.arrays import objects
+from symmoments.accumulators.inputs.containers import library_of
 from symmoments.accumulators.inputs.labels import plain_key
 from symmoments.accumulators.state.basis import Array
 from symmoments.errors import InputError, InputTypeError, shown
@@ -26,7 +27,7 @@ def key_columns(by: Any, length: int) -> tuple[list[Any], bool]:
 
 
 def _columns(by: Any) -> tuple[list[Any], bool]:
-    library = type(by).__module__.partition(".")[0]
+    library = library_of(by.__class__)
     if library == "polars" and hasattr(by, "to_arrow"):
         if str(getattr(by, "dtype", "")) == "Object":
             return _columns(by.to_list())

@@ -37,13 +37,22 @@ CONTAINERS = {
     "pandas": pd.array,
     "pandas categorical": lambda keys: pd.Series(pd.array(keys)).astype("category"),
     "pandas on arrow": lambda keys: pd.Series(pd.arrays.ArrowExtensionArray(pa.array(keys))),
+    "pandas subclass": lambda keys: type("Own", (pd.Series,), {})(pd.array(keys)),
     "polars": pl.Series,
+    "polars subclass": type("Own", (pl.Series,), {}),
     "arrow": pa.array,
     "arrow in chunks": lambda keys: pa.chunked_array([keys[:1], keys[1:]]),
     "arrow dictionaries": lambda keys: pa.chunked_array(
         [pa.array(part).dictionary_encode() for part in (keys[:1], keys[1:])]
     ),
 }
+
+
+@pytest.mark.parametrize("base", [pd.DataFrame, pl.DataFrame])
+def test_a_subclass_of_a_table_keeps_the_type_of_each_column_of_keys(base):
+    by = type("Own", (base,), {})({"id": [2**60, 2**60 + 1, 2**60], "depth": [0.5] * 3})
+    g = sm.GroupedMoments().update([1, 10, 3], by)
+    assert (g.keys, g.mean().tolist()) == ([(2**60, 0.5), (2**60 + 1, 0.5)], [2, 10])
 
 
 def grouped(by):
