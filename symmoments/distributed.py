@@ -193,11 +193,8 @@ def _state(blank: Any, arity: int, function: Any, axes: Axes | None, *chunks: An
     probes: list[Probe] = []
     weights = chunks[arity] if len(chunks) > arity else None
     weights = weights if function is None else watched(function, np.ndim(chunks[0]), probes)
-    token = by_size_alone.set(True)  # or the bits would depend on what a worker did before
-    try:
+    with by_size_alone():
         accumulator = blank._blank().update(*chunks[:arity], weights=weights)
-    finally:
-        by_size_alone.reset(token)
     if axes and accumulator._current().shape:
         accumulator._axes = axes
     return Subtotal(accumulator, probes)

@@ -160,12 +160,9 @@ class Window(Statistics, Accumulator):
         return (plain and state.pushed([point])) or narrowed(state.merged(self._state_of([point])))
 
     def _state_of(self, points: list[Point]) -> AnyState:
-        token = by_size_alone.set(True)
-        try:
+        with by_size_alone():
             batch = batch_of(*_columns(points), 0)
             return state_of(self._nothing.basis, batch, "propagate", False, False)
-        finally:
-            by_size_alone.reset(token)
 
     def _fields(self) -> dict[str, Any]:
         with self._lock:

@@ -5,7 +5,7 @@ import os
 import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar, copy_context
 from functools import cache
 from importlib import import_module
@@ -21,8 +21,7 @@ if TYPE_CHECKING:
 
 # Below this many values, Numba would save too little to be worth its import.
 NUMBA_FROM = 2**18
-# Set where the last bits of a result must not depend on what the process has done before.
-by_size_alone = ContextVar("by_size_alone", default=False)
+_by_size = ContextVar("by_size", default=False)
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -32,7 +31,7 @@ def use_numba(size: int, loaded: bool = False) -> bool:
     """Whether to run a compiled loop on this many values. `SYMMOMENTS_BACKEND` can decide it."""
     choice = os.environ.get("SYMMOMENTS_BACKEND") or "auto"
     if choice == "auto":
-        return (loaded and not by_size_alone.get()) or (size >= NUMBA_FROM and _has_numba())
+        return (loaded and not _by_size.get()) or (size >= NUMBA_FROM and _has_numba())
     checked_choice("SYMMOMENTS_BACKEND", choice, ("auto", "numpy", "numba"))
     if choice == "numba" and not _has_numba():
         raise InputError(
@@ -40,6 +39,16 @@ def use_numba(size: int, loaded: bool = False) -> bool:
             "Install the 'fast' extra, or unset the variable."
         )
     return choice == "numba"
+
+
+@contextmanager
+def by_size_alone() -> Iterator[None]:
+    """For results whose last bits must not depend on what the process has done before."""
+    token = _by_size.set(True)
+    try:
+        yield
+    finally:
+        _by_size.reset(token)
 
 
 def worth_a_loop(size: int) -> bool:

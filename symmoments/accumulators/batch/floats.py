@@ -28,8 +28,7 @@ PASSES = 4  # each gains 16 digits of the centre; more than 2 are for weights th
 
 def clean_state(basis: Basis, batch: Batch, omit: bool) -> ArrayState | None:
     """The state of data that needs no screening, but for points to skip; or None."""
-    arrays = (*batch.values, *(() if batch.weights is None else (batch.weights,)))
-    if any(array.dtype.kind == "c" or array.dtype.char in "Og" for array in arrays):
+    if any(array.dtype.kind == "c" or array.dtype.char in "Og" for array in batch.arrays):
         return None
     state, dominated = _summed(basis, batch, omit, batch.values[0].size)
     if dominated.any() or not (state.ledger[LEAST] > 0).all() or not state.is_moderate():

@@ -33,7 +33,7 @@ Work = Callable[[Basis, bool, Batch, Array], Array]
 def measure(basis: Basis, batch: Batch, centre: Array, omit: bool, size: int) -> Array:
     """`centre` has a row for each variable. `size` is that of all the data that this is part of."""
     work: Work
-    values, arrays = batch.values[0], _arrays(batch)
+    values, arrays = batch.values[0], batch.arrays
     unit = batch.weights is None and batch.missing is None
     # A piece must hold whole observations, or it would not be contiguous.
     columns = unit and len(arrays) == 1 and 1 < len(values) <= PIECE // 64 and _in_place(values.T)
@@ -150,7 +150,7 @@ def _numpy_block(basis: Basis, omit: bool, batch: Batch, centre: Array) -> Array
 
 def _rows_piece(basis: Basis, omit: bool, batch: Batch, centre: Array) -> Array:
     batch = batch.unmasked()
-    arrays = [a if _in_place(a) else a.astype(float, order="C") for a in _arrays(batch)]
+    arrays = [a if _in_place(a) else a.astype(float, order="C") for a in batch.arrays]
     found = _blank(basis).repeat(centre.shape[1], axis=1)
     rows = loop(basis, "rows", batch.weights is None, omit)
     rows(*arrays, np.ascontiguousarray(centre), found)
@@ -181,10 +181,6 @@ def _columns_piece(basis: Basis, omit: bool, batch: Batch, centre: Array) -> Arr
 
 def _module(basis: Basis) -> Any:
     return generated("loops.compiled", basis.order, basis.variables)
-
-
-def _arrays(batch: Batch) -> tuple[Array, ...]:
-    return batch.values if batch.weights is None else (*batch.values, batch.weights)
 
 
 def _in_place(array: Array) -> bool:

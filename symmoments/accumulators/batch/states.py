@@ -76,7 +76,7 @@ def _of_series(basis: Basis, batch: Batch, omit: bool) -> Any:
     if not 0 < length <= LONGEST:
         return None
     arrays = []
-    for array in batch.values if batch.weights is None else (*batch.values, batch.weights):
+    for array in batch.arrays:
         if isinstance(array, Scattered):
             return None
         flags, dtype = array.flags, array.dtype

@@ -33,6 +33,11 @@ class Batch(NamedTuple):
     def length(self) -> int:
         return int(self.values[0].shape[1])
 
+    @property
+    def arrays(self) -> tuple[Array, ...]:
+        """The values, and then the weights if there are any."""
+        return self.values if self.weights is None else (*self.values, self.weights)
+
     def cut(self, observations: slice, series: slice = slice(None)) -> "Batch":
         def part(array: Array) -> Array:
             return array[series if len(array) > 1 else slice(None), observations]
