@@ -15,7 +15,14 @@ from symmoments.accumulators.batch.states import rearranged
 from symmoments.accumulators.inputs.batches import batch_of
 from symmoments.accumulators.inputs.counting import check_real
 from symmoments.accumulators.inputs.keys import key_columns
-from symmoments.accumulators.inputs.labels import Axes, matched, plain_key, public, row_order
+from symmoments.accumulators.inputs.labels import (
+    Axes,
+    lined_up_with_keys,
+    matched,
+    plain_key,
+    public,
+    row_order,
+)
 from symmoments.accumulators.moments import Moments
 from symmoments.accumulators.readout.queries import Statistics
 from symmoments.accumulators.state.arrays import ArrayState, blank
@@ -72,7 +79,8 @@ class GroupedMoments(Statistics, Mergeable):
 
         A key is anything hashable. A table of keys gives a tuple for each row.
         """
-        batch, total, order = batch_of([x], weights, 0), self._blank(), row_order(x, by)
+        batch = batch_of([x], lined_up_with_keys(weights, x, by), 0)
+        total, order = self._blank(), row_order(x, by)
         columns, tuples = key_columns(by, batch.length)
         check_real(batch)
         numba = worth_a_loop(batch.values[0].size)

@@ -92,8 +92,8 @@ class Window(Statistics, Accumulator):
             batch = batch_of([chunk], weights, 0)
             if batch.shape:
                 raise InputError(
-                    f"A Window follows one series, and this data has {math.prod(batch.shape)}. "
-                    "Make a Window for each, or use rolling()."
+                    f"A Window follows one series, and these rows have shape {batch.shape}. "
+                    "Pass a single column, with a Window for each, or use rolling()."
                 )
             left, length = batch.length, length + batch.length
             for slab in batch.slabs():

@@ -72,6 +72,13 @@ def test_constant_groups_are_exact(backend):
     assert (g.var().tolist(), g.mean().tolist()) == ([0, 0], [0.1, 1e300])
 
 
+@pytest.mark.parametrize("labelled", [pd.Series, lambda *a: pd.Series(*a).to_xarray()])
+def test_weights_follow_the_labels_of_the_keys_where_the_data_has_none(labelled):
+    by, weights = labelled(["x", "x", "y"], [0, 1, 2]), labelled([5, 1, 3], [2, 0, 1])
+    g = sm.GroupedMoments().update([1.0, 5.0, 7.0], by, weights)
+    assert (g.keys, g.weight.tolist(), g.mean().tolist()) == (["x", "y"], [4, 5], [4, 7])
+
+
 def test_columns_keys_and_weights_are_matched_by_label(backend):
     table = pd.DataFrame({"a": [1.0, 2, 4], "b": [10.0, 20, 40]}, index=[5, 6, 7])
     by, weights = pd.Series(["y", "x", "x"], [7, 6, 5]), pd.Series([3, 1, 1], [6, 5, 7])

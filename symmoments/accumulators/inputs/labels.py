@@ -86,6 +86,12 @@ def row_order(data: Any, other: Any) -> Array | None:
     return _order(_row_labels(data), _row_labels(other), False)
 
 
+def lined_up_with_keys(weights: Any, x: Any, by: Any) -> Any:
+    """Where x has no labels for the weights to follow, they follow those of the keys."""
+    order = row_order(by, weights) if _row_labels(x) is None else None
+    return weights if order is None else getattr(weights, "iloc", weights)[order]
+
+
 def kept(axes: Axes) -> Axes | None:
     """The axes as an accumulator holds them, in plain values; None if they say nothing."""
     if all(name is None and labels is None for name, labels in axes):
