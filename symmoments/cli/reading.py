@@ -54,7 +54,10 @@ OPTIONS = (
         "--weights", type=_typed, metavar="W", help="The column of weights, by name or position."
     ),
     single_option(
-        "--sheet", type=_typed, metavar="NAME", help="The worksheet to read. [default: the first]"
+        "--sheet",
+        type=_typed,
+        metavar="NAME",
+        help="The worksheet to read. [default: the first with data]",
     ),
     single_option(
         "--skip-rows",

@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import IO, Any
 
@@ -12,12 +13,18 @@ from symmoments.tables.options import Note, Options
 from symmoments.tables.slabs import EXACT_FLOATS
 
 ROWS_IN_A_CHUNK = 1000
+COVER = re.compile(
+    r"about|(table of )?contents?|cover|disclaimer|index|info|inhalt|intro|metadata|notes|read ?me",
+    re.IGNORECASE,
+)
+
+Rows = list[list[Any]]
 
 
 def sheet_text(file: IO[bytes], options: Options, note: Note) -> tuple[Iterator[bytes], Options]:
     """A line for each row of the chosen sheet, and the options that describe that text."""
     try:
-        from python_calamine import CalamineWorkbook
+        from python_calamine import CalamineWorkbook, SheetTypeEnum
     except ImportError:
         raise InputError(
             "a spreadsheet needs python-calamine. Run pip install 'symmoments[excel]', "
@@ -25,8 +32,12 @@ def sheet_text(file: IO[bytes], options: Options, note: Note) -> tuple[Iterator[
         ) from None
     try:
         book = CalamineWorkbook.from_filelike(file)
-        name = _chosen(book.sheet_names, options.sheet, note)
-        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        rows = _chosen(
+            [sheet.name for sheet in book.sheets_metadata if sheet.typ != SheetTypeEnum.ChartSheet],
+            lambda name: book.get_sheet_by_name(name).to_python(skip_empty_area=False),
+            options.sheet,
+            note,
+        )
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # A panic in the library is not an Exception.
@@ -39,18 +50,29 @@ def sheet_text(file: IO[bytes], options: Options, note: Note) -> tuple[Iterator[
     return _chunks(rows, decimal), described
 
 
-def _chosen(names: list[str], wanted: str | None, note: Note) -> str:
+def _chosen(names: list[str], load: Callable[[str], Rows], wanted: str | None, note: Note) -> Rows:
     if wanted is None:
-        if len(names) > 1:
-            others = listed(map(shown, names[1:]))
-            note(f"reading the first sheet, {shown(names[0])}, and not {others} (--sheet).")
-        return names[0]
+        tables = ((name, rows) for name in names if not _is_cover(name, rows := load(name)))
+        name, rows = next(tables, None) or (names[0], load(names[0]))
+        if others := listed(shown(other) for other in names if other != name):
+            which = "the first sheet" if name == names[0] else "the first sheet of data"
+            note(f"reading {which}, {shown(name)}, and not {others} (--sheet).")
+        return rows
     if found := [name for name in names if same_name(name, wanted)]:
-        return wanted if wanted in found else found[0]
+        return load(wanted if wanted in found else found[0])
     raise InputError(f"there is no sheet {shown(wanted)}. Give one of {listed(map(shown, names))}.")
 
 
-def _chunks(rows: list[list[Any]], decimal: str) -> Iterator[bytes]:
+def _is_cover(name: str, rows: Rows) -> bool:
+    """Whether a sheet is empty, or is named as front matter and has few numbers."""
+    cells = (cell for row in rows for cell in row if cell != "")
+    if not COVER.fullmatch(name.strip()):
+        return next(cells, None) is None
+    numeric = [isinstance(cell, int | float) for cell in cells]
+    return 4 * sum(numeric) <= len(numeric)
+
+
+def _chunks(rows: Rows, decimal: str) -> Iterator[bytes]:
     for start in range(0, len(rows), ROWS_IN_A_CHUNK):
         text = io.StringIO()
         cells = ([_cell(v, decimal) for v in row] for row in rows[start : start + ROWS_IN_A_CHUNK])

@@ -1,5 +1,6 @@
 """Spreadsheets."""
 
+import io
 import sys
 from datetime import date
 
@@ -50,6 +51,26 @@ def test_sheet_is_chosen_by_name(read):
     assert read(book, sheet="two").columns == {"y": [2]}
     with pytest.raises(InputError, match=r"no sheet 'Three'\. Give one of 'One', 'Two'"):
         read(book, sheet="Three")
+
+
+def test_front_matter_is_passed_over(read):
+    contents = [["Sheet", "Title", "Series"], ["Data", "Oil", 1]]
+    book = xlsx(Blank=[], Contents=contents, Data=[["x"], [2]], More=[["y"], [3], [4]])
+    table = read(book)
+    assert table.columns == {"x": [2]}
+    assert "sheet of data, 'Data', and not 'Blank', 'Contents', 'More' (--sheet)" in table.notes
+    assert read(book, sheet="contents").columns == read(xlsx(Notes=contents)).columns
+    assert read(xlsx(Index=[["x"], [1], [2]], Data=[["y"], [3]])).columns == {"x": [1, 2]}
+    assert read(xlsx(June=[["x"]], May=[["x"], [3]])).columns == {"x": []}
+
+
+def test_chart_is_no_sheet_of_data(read):
+    openpyxl = pytest.importorskip("openpyxl")
+    book, file = openpyxl.load_workbook(io.BytesIO(xlsx(One=[["x"], [1]]))), io.BytesIO()
+    book.create_chartsheet("Plot", 0).add_chart(openpyxl.chart.BarChart())
+    book.save(file)
+    table = read(file.getvalue())
+    assert (table.columns, table.notes) == ({"x": [1]}, "")
 
 
 def test_error_names_the_row(read):
