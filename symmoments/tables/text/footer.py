@@ -29,6 +29,8 @@ class FooterRules:
             return False
         if set_off and outline.in_log and self._is_log_line(row) and not self._fits(row):
             return True
+        if set_off and self._is_footnote(row):
+            return True
         if self._is_value(cells[0], 0):
             return False
         if CREDIT.match(cells[0]) or (TOTAL.fullmatch(cells[0]) and len(cells) > 1):
@@ -42,7 +44,8 @@ class FooterRules:
         if RULE.fullmatch(row.text) or (set_off and 2 * len(cells) < outline.width):
             return True
         labelled = len(row.cells) == outline.width and 0 not in outline.numeric
-        if len(cells) > 1 and (labelled or not (row.is_prose or outline.delimiter == SPACES)):
+        tabular = labelled or not (row.is_prose or outline.delimiter == SPACES)
+        if len(cells) > 1 and tabular and not self._is_annotation(row):
             return False
         least = 1 if set_off or NOTE_MARK.match(cells[0]) else 3 if outline.width > 1 else 4
         return len(WORD.findall(row.text)) >= least
@@ -68,7 +71,7 @@ class FooterRules:
     def header_above(self, row: Row, held: list[Row], end: int) -> Row | None:
         """The header of another table, if the row is its first. Line `end` ended the last."""
         numbers = [p for p, cell in enumerate(row.cells) if self._is_figure(cell.strip())]
-        if not numbers or TOTAL.fullmatch(row.filled[0]):
+        if not numbers or TOTAL.fullmatch(row.filled[0]) or self._is_footnote(row):
             return None
         if self._outline.in_log and self._among_prose and not re.fullmatch(FIGURES, row.text):
             return None
@@ -80,7 +83,9 @@ class FooterRules:
             sentence = len(names) == 1 and above.text.count(" ") > 1
             stray = len(numbers) == 1 and (above.line == end + 1 or sentence)
             named = sum(self._spelling.is_text(names[place]) for place in numbers)
-            if not stray and named and named >= len(numbers) - (not names[0]):
+            # One word under every number, such as ND, marks them as missing.
+            alike = len(numbers) > 1 and len({names[place] for place in numbers}) == 1
+            if not (stray or alike) and named and named >= len(numbers) - (not names[0]):
                 return above
         return None
 
@@ -108,6 +113,17 @@ class FooterRules:
             return False
         return len(row.cells) == len(first.cells) and any(map(self._is_figure, row.filled))
 
+    def _is_footnote(self, row: Row) -> bool:
+        """Whether the row is a short mark or number, and a sentence where no row has one."""
+        if len(row.cells) < 2 or len(row.cells[0].strip()) > 2 or not _is_sentence(row.cells[1]):
+            return False
+        misplaced = 1 in self._numeric or len(row.cells) < self._outline.used
+        return misplaced and not any(self._is_figure(cell.strip()) for cell in row.cells[2:])
+
+    def _is_annotation(self, row: Row) -> bool:
+        """Whether the row has no label, and only sentences under the columns."""
+        return not row.cells[0].strip() and all(map(_is_sentence, row.filled))
+
     def _is_log_line(self, row: Row) -> bool:
         return self._among_prose and not re.fullmatch(FIGURES, row.text)
 
@@ -130,6 +146,10 @@ class FooterRules:
 
     def _is_figure(self, cell: str) -> bool:
         return self._is_value(cell, -1)
+
+
+def _is_sentence(cell: str) -> bool:
+    return len(WORD.findall(cell)) > 2 and " " in cell.strip()
 
 
 def _flags(rows: int, footer: int) -> str:

@@ -2,18 +2,28 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from operator import attrgetter
 
-from symmoments.tables.names import same_name
+from symmoments.tables.names import folded, same_name
 from symmoments.tables.options import SPACES, Options
 from symmoments.tables.text.lines import Row
 from symmoments.tables.text.spelling import Spelling
 from symmoments.tables.text.units import undressed_rows
-from symmoments.tables.text.words import COLUMN_FORMS, LABEL, RULE, UNIT_SIGN, YEAR, names_units
+from symmoments.tables.text.words import (
+    COLUMN_FORMS,
+    DATE,
+    LABEL,
+    RULE,
+    UNIT_SIGN,
+    YEAR,
+    names_units,
+)
 
 OTHER_COMMENTS = ("%", "//", "!", ";")
 MAX_ROWS_UNDER_HEADER = 6
+FOOTNOTES = re.compile(r'"?footnotes:?[",;\s]*', re.IGNORECASE)
+UNIT_LABEL = re.compile(r"units?\b", re.IGNORECASE)
 
 _length = attrgetter("length")
 
@@ -28,7 +38,7 @@ class Glimpse:
         self.delimiter, self._options, self._spelling = delimiter, options, Spelling(options)
         rows, self.dressed = undressed_rows(rows, self._spelling)
         self.rows = rows
-        with_numbers = [row for row in rows if self._has_number(row)]
+        with_numbers = list(filter(self._has_number, self._without_footnotes(rows)))
         # With no row of numbers, the header is the widest of the titles.
         widths = Counter(len(row.cells) for row in with_numbers or sorted(rows, key=_length)[::-1])
         self.width = self._without_remarks(with_numbers, widths.most_common(1)[0][0])
@@ -54,6 +64,11 @@ class Glimpse:
             and not by_position
             and header.text.count('"') == 2 * (self.width - 1) == 2 * len(header.cells)
         )
+
+    def _without_footnotes(self, rows: list[Row]) -> list[Row]:
+        """Numbered footnotes may outnumber the rows of a short table, but have no say."""
+        end = next((n for n, row in enumerate(rows) if FOOTNOTES.fullmatch(row.text)), 0)
+        return rows[:end] if any(map(self._has_number, rows[:end])) else rows
 
     def _without_remarks(self, rows: list[Row], usual: int) -> int:
         """The width of the header and of a row, if the rows of the usual width only add words."""
@@ -95,7 +110,7 @@ class Glimpse:
         if named := [row for row in self.rows if self._names_wanted(row, first)]:
             return max(named, key=lambda row: len(row.filled))
         if texts := [row for row in above if self._could_name(row)]:
-            return self._likeliest(texts)
+            return self._likeliest(self._above_units(texts))
         if first and self._has_numbers_for_names(first):
             return first
         # A header of the wrong width is still one: the rows below it are then refused.
@@ -136,6 +151,33 @@ class Glimpse:
             and not row.text.startswith("```")
             and not (self.delimiter == SPACES and row.filled[0] in OTHER_COMMENTS)
         )
+
+    def _undated(self, rows: list[Row]) -> list[Row]:
+        """The rows above a time series, which is a table whose rows begin with a date."""
+        dated = [DATE.match(row.cells[0].strip()) is not None for row in rows]
+        start = dated.index(True) if any(dated) and self.width > 1 else 0
+        return rows[:start] if 2 * sum(dated) > len(rows) - start else []
+
+    def _above_units(self, rows: list[Row]) -> list[Row]:
+        """The names of a time series stand above its row `Unit`, unless a state has others."""
+        top = self._undated(self.rows)
+        above = list(takewhile(lambda r: r not in top or not UNIT_LABEL.match(r.cells[0]), rows))
+        names = tuple(folded(cell) for row in above for cell in row.filled)
+        known = all(n.isdigit() or folded(n).startswith(names) for n in self._options.stored or ())
+        return above if above and known else rows
+
+    def _legend(self, rows: list[Row]) -> int:
+        """How many rows such as `Source,ONS` open a time series.
+
+        A few may have numbers, as `Multiplier,1000` does, if a row of words follows them.
+        """
+        count = numbered = 0
+        for place, row in enumerate(self._undated(rows)):
+            if self._has_number(row):
+                continue
+            if place == count or any(map(self._spelling.is_text, self._over_numbers(row))):
+                count, numbered = place + 1, numbered + place - count
+        return count if 2 * numbered < count else 0
 
     def _likeliest(self, rows: list[Row]) -> Row:
         """The fullest row. Of equals the first, so that a stray word below it is refused."""
@@ -194,6 +236,8 @@ class Glimpse:
             start = next((n for n, row in enumerate(self.rows) if self._is_data(row)), 0)
             return self.rows[start:]
         rows = self.rows[self.rows.index(self.header) + 1 :]
+        if self._options.header is None and (legend := self._legend(rows)):
+            return rows[legend:]
         for count, row in enumerate(rows[:MAX_ROWS_UNDER_HEADER]):
             describes = self._options.header is None and self._describes(row, count > 0)
             if not (describes or RULE.fullmatch(row.text)):

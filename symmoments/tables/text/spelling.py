@@ -14,8 +14,8 @@ USUAL_MISSING = re.compile(
 )
 # These begin with the mark of a comment, but are cells: #DIV/0!, #NAME? and their translations.
 FAILED_FORMULA = re.compile(r"#(N/A|NA\b|N[VD]\b|[\xa1\xbf]?[A-Z/0\u0410-\u042f]+[!?])")
-# Also the errors of LibreOffice, and the colon of statistical offices, which may have flags.
-WITHHELD = re.compile(rf"{FAILED_FORMULA.pattern}|Err:\d{{3}}|:( ?@?[a-zA-Z]{{1,3}})?")
+# Also the errors of LibreOffice, and statistical offices' ellipsis and colon, which may have flags.
+WITHHELD = re.compile(rf"{FAILED_FORMULA.pattern}|Err:\d{{3}}|\u2026|:( ?@?[a-zA-Z]{{1,3}})?")
 # The typographic minus, the full-width forms, and the spaces and the quote that group digits.
 LOOK_ALIKES = str.maketrans(
     {"\u2212": "-", "\u2019": "'"}

@@ -55,6 +55,44 @@ LAYOUTS = {
         "Temp",
         "1 message in line 603",
     ),
+    "legend of a series": (
+        "Title,x\nID,K7\nPrefix,\nUnit,Tonnes\nMultiplier,1000\nReleased,18-02-2026\nNext,soon\n"
+        "\nSource,Us\nNotes,\n1999,1\n2000 Q1,2\n2000 Q2,6\n",
+        "x",
+        "left out line 5, 'Multiplier,1000'",
+    ),
+    "names above the units of a series": (
+        ",w,x\nUnit,$,$\nKind,Trend,Raw\n1/2/2020,0,1\n1/3/2020,0,2\n1/4/2020,0,6\n",
+        "x",
+        "left out line 2",
+    ),
+    "base of an index": ('what,w,x\n,"2002=100",\nA,1,1\nB,2,2\nC,3,6\n', "x", "left out line 2"),
+    "base above a series": (
+        ";;w;x\n;;2015=100;in (%)\n1991;May;1;1\n1991;June;2;2\n1991;July;3;6\n",
+        "x",
+        "left out line 2",
+    ),
+    "ellipsis": ("n,x\n" + "a,\u2026\n" * 4 + "b,1\nc,2\nd,6\n", "x", "skipped '\u2026'"),
+    "numbered footnotes": (
+        'n,w,x\nA,1,1\nB,2,2\nC,3,6\n\nFootnotes:\n1,"Food is not drink."\n..,not known to us\n',
+        "x",
+        "footer from line 6",
+    ),
+    "more footnotes than rows": (
+        "n,v,w,x\nA,0,1,1\nB,0,2,2\nC,0,3,6\n\nFootnotes:\n" + "1,Food is not drink.\n" * 9,
+        "x",
+        "footer from line 6",
+    ),
+    "padded footnotes": (
+        "n,w,x\n7,1,1\n8,2,2\n9,3,6\n,,\nFootnotes:,,\n1,Food is not drink.,\n2,Nor is fuel.,\n",
+        "x",
+        "footer from line 6",
+    ),
+    "notes under the columns": (
+        "n,w,x\n1,1,1\n2,2,2\n3,3,6\n,May is a guess,As of May 1st\n",
+        "x",
+        "footer from line 5",
+    ),
     "scattered footer": ("a,b,c,d,x\n1,,,,1\n2,,,,2\n3,,,,6\n\n,,,see,us\n", "x", "footer"),
 }
 
@@ -70,6 +108,28 @@ def test_last_column_is_found(read, content, name, said):
 def test_state_keeps_the_names_that_it_took_from_the_units(read):
     content = LAYOUTS["commented names and units"][0]
     assert list(read(content, stored=("yr", "mo", "knots")).columns) == ["yr", "mo", "knots"]
+
+
+def test_state_keeps_the_names_that_it_took_from_the_units_of_a_series(read):
+    content = ",w,x\nUnit,kg,km\n2020-01,1,2\n2020-02,3,4\n"
+    for names in (("w", "x"), ("kg", "km")):
+        assert tuple(read(content, stored=names).columns) == names
+
+
+def test_footnotes_are_not_taken_for_the_table_above_them(read):
+    content = 'n,w,x\nA,5,6\n\n"Footnotes:"\n1,Food is not drink.\n2,Nor is it fuel.\n'
+    assert read(content).columns == {"w": [5], "x": [6]}
+
+
+def test_undated_row_of_numbers_is_no_legend(read):
+    assert read("day,x\nOpening,1\nFees,\nTax,\n2020-01,2\n2020-02,6\n").columns == {"x": [1, 2, 6]}
+
+
+def test_row_of_one_word_is_no_second_header(read):
+    content = "day,x,y\nMon,1,2\nTue,ND,ND\nWed,3,4\nThu,5,6\n"
+    with pytest.raises(InputError, match=r"line 3, column 'x': 'ND' .* --missing"):
+        read(content)
+    assert read(content, missing=("ND",)).columns == {"x": [1, 3, 5], "y": [2, 4, 6]}
 
 
 def test_every_comment_mark_holds(read):
@@ -126,6 +186,10 @@ def test_two_tables_are_refused_with_the_flags_that_pick_each(read, content, lin
         f"{TABLE}oops 7.0\n",
         f"{TABLE}30 7.0 8.0\n40 9.0\n",
         "n,x\na,1\nb,1\nc,1\nd,oops\n7,2\n8,3\n",
+        "day,x\nOld,1\nOlder,2\nOldest,oops\n2020-01,3\n2020-02,4\n",
+        "n,x,y\n1,2,3\n4,5,6\n\n7,the gauge broke,8\n",
+        "n,x,y\n1,2,3\n\n4,the gauge broke,\n5,6,7\n",
+        "n,x,y\n1,2,3\n4,5,6\n7,the gauge broke,\n",
         "x,n\n7,1,a\n8,2,b\n",
         "n,x\nSmith, John,1\nb,2\nc,3\n",
     ],
