@@ -28,7 +28,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from symmoments.verification.engine.paths import Place
@@ -153,6 +152,9 @@ class Unit:
     aliases: dict[str, Type] = field(default_factory=dict)
     imports: dict[str, str] = field(default_factory=dict)  # Local names of library functions.
     enums: set[str] = field(default_factory=set)
+    constants: set[str] = field(default_factory=set)  # Names that the compiler guards.
+    written: dict[str, Place] = field(default_factory=dict)  # Paths, as `changes` finds them.
+    lent: dict[str, Place] = field(default_factory=dict)
     skipped: list[Place] = field(default_factory=list)  # Text that could not be parsed.
 
     def struct(self, name: str) -> Struct:
@@ -170,28 +172,6 @@ class Unit:
     def alias(self, name: str, target: Type) -> None:
         if target.name != name and self.aliases.setdefault(name, target) != target:
             self.aliases[name] = Type(f"{name}, which has two meanings,")
-
-    @cached_property
-    def writers(self) -> dict[str, Place]:
-        """Where a function writes to a name that is none of its own variables or fields."""
-        groups = [*self.functions.values()]
-        groups += [g for s in self.structs.values() for g in (*s.methods.values(), s.constructors)]
-        return {n: place for group in groups for f in group for n, place in self._writes(f)}
-
-    def _writes(self, function: Function) -> Iterator[tuple[str, Place]]:
-        nodes, owner = list(within(function)), self.structs.get(function.owner or "")
-        declared = [parameter.name for parameter in function.parameters]
-        declared += [node.parts[0] for node in nodes if node.kind in ("let", "each")]
-        declared += [node.parts[0] for node in within(declared) if node.kind == "name"]
-        declared += [
-            f.name for known in (self.lineage(owner) if owner else ()) for f in known.fields
-        ]
-        for node in (node for node in nodes if node.kind in ("assign", "update")):
-            kind, parts, place = node.parts[node.kind == "update"]
-            if kind == "name" and parts[0] not in declared:
-                yield parts[0], place
-            elif kind == "member" and parts[0].kind == "name" and parts[0].parts[0] in self.structs:
-                yield parts[1], place
 
     def lineage(self, struct: Struct) -> Iterator[Struct]:
         """A struct and those of its bases that are known, nearest first."""

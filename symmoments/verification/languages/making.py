@@ -141,7 +141,9 @@ def _missing(frame: Frame, file: str, name: str) -> str:
     names = [struct.name for struct in unit.structs.values() if struct.place]
     names += list(unit.functions) if unit.dialect.dynamic else []
     known = (
-        f"It has: {', '.join(names[:12])}." if names else "Give the file that has it with --with."
+        f"It has: {', '.join(list(dict.fromkeys(names))[:12])}."
+        if names
+        else "Give the file that has it with --with."
     )
     damage = "".join(f" Line {place.line} cannot be parsed." for place in unit.skipped[:1])
     return f"{shown(file)} defines no class or struct {shown(name)}. {known}{damage}"

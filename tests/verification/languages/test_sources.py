@@ -35,6 +35,7 @@ def total(specimen):
         ('#define A 1 /* two\nlines */ + 2\nA "A // text" // A', '1+2"A//text"'),
         ("#define A 1\n#undef A\n#ifndef A\nA\n#endif", "A"),
         ("MY_EXPORT double f(); MY_REAL g(); MY_REAL x;", "doublef();MY_REALg();MY_REALx;"),
+        ("struct MY_T x{}; if (a) MY_REQUIRES(b);", "structMY_Tx{};if(a)MY_REQUIRES(b);"),
     ],
 )
 def test_macros_expand_and_lines_keep_their_numbers(text, expected):

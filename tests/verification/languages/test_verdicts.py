@@ -165,6 +165,15 @@ FOLLOWED = {
         "double var() { std::lock_guard<std::mutex> held(m); return m2 / n; } std::mutex m;",
         "read",
     ),
+    "a lock in braces, and the macros that name it": (
+        "cpp",
+        """MY_API ~W() = default;
+        struct MY_API Result { double variance; };
+        Result get() const MY_REQUIRES(m) { std::scoped_lock held{m}; return {m2 / n}; }
+        std::mutex m;
+        double spare MY_GUARDED_BY(m) = 0;""",
+        "read",
+    ),
     "an optional": (
         "cpp",
         "std::optional<double> var() const { if (!n) return std::nullopt; return m2 / n; }",
@@ -277,10 +286,122 @@ def test_what_is_not_reached_does_no_harm(judge):
     assert judge("c", more=more).status == "proved"
 
 
-def test_a_global_that_may_change_is_no_constant(judge):
-    change, constant = ("d * (x - s.mean)", "gain * d * (x - s.mean)"), "var gain = 1.0\n"
-    assert judge("go", change, more=constant).status == "proved"
-    assert judge("go", change, more=constant + "func init() { gain = 2 }").status == "undecided"
+@pytest.mark.parametrize(
+    ("suffix", "declared"),
+    [
+        ("cpp", ("double mean = 0,", "double top = -HUGE_VAL, mean = 0,")),
+        ("js", ("let n = 0,", "let top = -Infinity, n = 0,")),
+    ],
+)
+def test_a_maximum_may_start_at_minus_infinity(suffix, declared, judge):
+    tracks = ("m2 += d", "if (x > top) top = x; m2 += d")
+    verdict = judge(suffix, declared, tracks)
+    assert (verdict.status, verdict.roles["top"]) == ("proved", "maximum")
+
+
+PROTOTYPE = """const finite = Number.isFinite, root = Math.sqrt;
+function W() { this.n = this.mean = this.m2 = 0; this.top = null; return this; }
+W.prototype.add = function (x) {
+  if (x instanceof Array) return x.forEach(function (v) { this.add(v); }.bind(this));
+  if (typeof x.size != "undefined" || !finite(x)) throw new TypeError();
+  if (this.top == null) this.top = x;
+  var d = x - this.mean;
+  this.mean += d / ++this.n;
+  this.m2 += d * (x - this.mean);
+};
+W.prototype.std = function () { return root(this.m2 / this.n); };
+if (require.main === module) W.prototype.add.call(new W(), 1);
+"""
+
+
+def test_the_idioms_of_older_javascript(judge):
+    verdict = judge("js", (JS, PROTOTYPE))
+    assert verdict.status == "proved", verdict
+    assert [op.op for op in verdict.operations] == ["empty", "push", "update", "read"]
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        "function patch() { W.prototype.add = function (x) {}; }",
+        "var methods = W.prototype; methods.add = function (x) {};",
+        "if (true) Object.assign(W.prototype, { add(x) {} });",
+        "Number.prototype.size = function () {};",
+    ],
+)
+def test_a_prototype_that_may_change_is_not_proved(more, judge):
+    assert judge("js", (JS, PROTOTYPE), more=more).status == "undecided"
+
+
+# Factors of one, their declarations, and code that only reads them.
+GAINS = {
+    "c": (
+        "gain * table[0] * unit",
+        "double gain = 1, table[2] = {1, 1}; const double unit = 1;",
+        "double f(void) { double unit; unit = 2; return sqrt(gain) + table[1] + unit; }",
+    ),
+    "cpp": (
+        "gain * box.k",
+        "static inline double gain = 1; static inline Box box{1};",
+        "static double f() { return 2 * gain * box.k; }",
+    ),
+    "java": (
+        "gain * TABLE[0]",
+        "static double gain = 1; static final double[] TABLE = {1, 1};",
+        "static void f() { for (double x : TABLE) System.out.println(x + gain); }",
+    ),
+    "go": (
+        "gain * table[0]",
+        "var gain = 1.0\nvar table = [2]float64{1, 1}\n",
+        "func f() { for _, x := range table { print(x, gain) } }",
+    ),
+    "js": (
+        "gain * options.inner.gain * one()",
+        "var gain = 1, options = { inner: { gain: 1 } }; function one() { return 1; }",
+        "if (gain) console.log(gain, options.inner.gain, one());",
+    ),
+}
+CHANGES = [
+    ("c", "void f(void) { table[0] = 2; }"),
+    ("c", 'void f(void) { scanf("%lf", &gain); }'),
+    ("c", "void f(void) { double *p = table; *p = 2; }"),
+    ("c", "void f(void) { again: gain++; }"),
+    ("cpp", "static void f() { W::box.k = 2; }"),
+    ("cpp", "static void f() { box.twice(); }"),
+    ("cpp", "static void f() { std::cin >> gain; }"),
+    ("cpp", "static void f() { double &same = gain; same = 2; }"),
+    ("java", "void f() { this.gain = 2; }"),
+    ("java", "static void f() { try { gain = 2; } catch (Error e) {} }"),
+    ("java", "static void f() { Arrays.fill(TABLE, 2); }"),
+    ("go", "func init() { gain = 2 }"),
+    ("go", "func init() { _, table[0] = 1, 2 }"),
+    ("go", 'func init() { flag.Float64Var(&gain, "gain", 1, "") }'),
+    ("js", "if (true) gain = 2;"),
+    ("js", "{ var gain = 2; }"),
+    ("js", "const inner = options.inner; inner.gain = 2;"),
+    ("js", "Object.assign(options, { inner: { gain: 2 } });"),
+    ("js", "function f() { [one] = [() => 2]; }"),
+]
+
+
+def with_gains(judge, suffix, more):
+    factors, declarations, _ = GAINS[suffix]
+    changes = [("m2 += d", f"m2 += {factors} * d")]
+    if suffix == "cpp":
+        changes += [("class W", "struct Box { double k; void twice() { k *= 2; } }; class W")]
+    return judge(suffix, *changes, more=declarations + more)
+
+
+@pytest.mark.parametrize("suffix", GAINS)
+def test_a_global_that_is_only_read_is_a_constant(suffix, judge):
+    assert with_gains(judge, suffix, GAINS[suffix][2]).status == "proved"
+
+
+@pytest.mark.parametrize(("suffix", "more"), CHANGES)
+def test_a_global_that_may_change_is_no_constant(suffix, more, judge):
+    verdict = with_gains(judge, suffix, more)
+    assert verdict.status == "undecided"
+    assert " may be " in worst(verdict).reason
 
 
 def test_a_merge_that_shares_an_array_is_not_proved(tmp_path):

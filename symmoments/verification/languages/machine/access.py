@@ -1,8 +1,10 @@
 """The rules that find a slot: by a name, as a member, or in an array."""
 
+import re
 from typing import Any
 
-from symmoments.verification.languages.form import Node, Struct, Type, Variable
+from symmoments.verification.engine.paths import Place
+from symmoments.verification.languages.form import Node, Struct, Type, Unit, Variable
 from symmoments.verification.languages.machine import batches, calls, library, resolution, storage
 from symmoments.verification.languages.machine.frames import Frame, rule
 from symmoments.verification.languages.machine.values import (
@@ -14,6 +16,7 @@ from symmoments.verification.languages.machine.values import (
     Opaque,
     Outside,
     Overloads,
+    Pointer,
     Slot,
     Stuck,
     Variant,
@@ -41,6 +44,8 @@ def _name(frame: Frame, name: str) -> Any:
     if name in unit.globals:
         return _global(frame, None, unit.globals[name])
     if name in unit.functions and not (name in unit.structs and unit.dialect.dynamic):
+        if unit.dialect.dynamic and name in unit.written:
+            raise Stuck(f"the function {name} may be replaced", unit.written[name])
         return Overloads(unit.functions[name])
     meaning = storage.resolved(frame, Type(name))
     if isinstance(meaning, Struct):
@@ -78,16 +83,27 @@ def _global(frame: Frame, owner: Struct | None, variable: Variable) -> Slot:
     """A global with the value that it starts with. Nothing may change it."""
     machine, key = frame.machine, (owner, variable.name)
     if key not in machine.globals:
-        if writer := machine.unit.writers.get(variable.name):
-            raise Stuck(f"the global or static variable {variable.name} may be changed", writer)
         machine.globals[key] = Slot(Opaque(f"{variable.name} is defined by itself"))
         slot = storage.initial(Frame(machine, None, owner), variable, zero=True)
-        for inner in (slot, *reachable(slot.value)):
+        for inner, path in {slot: "", **reachable(slot.value)}.items():
+            if place := _changer(machine.unit, owner, variable.name, path, inner.value):
+                del machine.globals[key]
+                raise Stuck(f"the global or static variable {variable.name} may be changed", place)
             inner.shared = True
             if isinstance(inner.value, Instance):
                 inner.value.frozen = True
         machine.globals[key] = slot
     return machine.globals[key]
+
+
+def _changer(unit: Unit, owner: Struct | None, name: str, path: str, value: Any) -> Place | None:
+    """Where the files may change this part of a global."""
+    if (f"{owner.name}.{name}" if owner else name) in unit.constants:
+        return None
+    spelling = name + re.sub(r"\[\d+\]", "[]", path)
+    uses = [unit.written, *[unit.lent] * isinstance(value, Instance | Array | Pointer)]
+    keys = (spelling, f".{spelling}") if owner else (spelling,)
+    return next((use[key] for use in uses for key in keys if key in use), None)
 
 
 def _static(frame: Frame, struct: Struct, name: str) -> Slot | None:
@@ -126,6 +142,8 @@ def member(frame: Frame, holder: Slot, name: str) -> Slot:
         return Slot(Variant(name))
     elif isinstance(owner, Outside):
         return Slot(library.constant(frame, f"{owner.name}.{name}"))
+    elif isinstance(owner, Num) and dialect.dynamic and _no_number_has(frame, owner, name):
+        return Slot(NOTHING, shared=True)
     elif isinstance(owner, batches.AnyLength) and name == "length":
         return Slot(owner.method(frame, name))
     elif isinstance(owner, Array) and name == "length":
@@ -137,6 +155,13 @@ def member(frame: Frame, holder: Slot, name: str) -> Slot:
 
 _PAIR = {"first": "0", "second": "1"}
 _OF_EVERY_OBJECT = ("constructor", "__proto__", "toString", "valueOf", "hasOwnProperty")
+
+
+def _no_number_has(frame: Frame, number: Num, name: str) -> bool:
+    """A JavaScript number's own members are named like `toFixed`, unless a file adds to them."""
+    extended = {"Number", "Object"} & frame.machine.unit.structs.keys()
+    known = name.startswith(("to", "is", "property", "__")) or name in _OF_EVERY_OBJECT
+    return not (extended or known or frame.machine.arithmetic.is_unknown(number))
 
 
 def _bases(frame: Frame, struct: Struct) -> list[str]:

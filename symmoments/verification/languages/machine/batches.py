@@ -117,10 +117,10 @@ def _is_plain(limit: Node) -> bool:
 
 
 def _picks(frame: Frame, batch: AnyBatch) -> Iterator[Any]:
-    path, scope = batch.population.path, Instance(Struct("variables"))
+    path = batch.population.path
+    scope = Instance(Struct("variables"), {"the object": Slot(frame.machine.root)})
     for depth, caller in enumerate(_chain(frame)):
         scope.slots |= {name + "'" * depth: slot for name, slot in caller.slots.items()}
-    scope.slots["the object"] = Slot(frame.machine.root)
 
     def variables() -> dict[str, Slot]:
         slots = fields.leaves(scope).items()

@@ -11,6 +11,7 @@ from symmoments.verification.languages.machine.values import (
     Instance,
     Num,
     Opaque,
+    Outside,
     Pointer,
     Slot,
     Stuck,
@@ -98,7 +99,7 @@ def call(frame: Frame, name: str, arguments: list[Slot], types: tuple[Type, ...]
             whole = frame.machine.unit.dialect.scalars["length"]
             slots = storage.copied(frame, items).slots
             return Array([Slot(Array([Slot(Num(k, whole)), slot])) for k, slot in enumerate(slots)])
-        case "Array.isArray", [value] if not isinstance(value, Opaque):
+        case "Array.isArray", [value] if not isinstance(value, Opaque | Outside):
             return isinstance(value, Array | batches.AnyLength)
     return NotImplemented
 

@@ -39,7 +39,7 @@ _PRINTS = re.compile(
 )
 _FAILS = re.compile(r"abort|exit|panic|os\.Exit|System\.exit|log\.(Fatal|Panic)\w*")
 _LOCKS = ("lock", "unlock", "Lock", "Unlock", "RLock", "RUnlock")
-_GUARDS = ("new lock_guard", "new unique_lock", "new scoped_lock", "new shared_lock")
+GUARDS = ("lock_guard", "unique_lock", "scoped_lock", "shared_lock")
 _PASSES = ("move", "forward", "Objects.requireNonNull", "Preconditions.checkNotNull")
 _COPIES = ("clone", "to_owned", "copied", "cloned")
 
@@ -60,7 +60,7 @@ def length(frame: Frame, items: Array) -> Num:
 
 def call(frame: Frame, name: str, arguments: list[Slot], types: tuple[Type, ...] = ()) -> Any:
     values, dialect = [slot.value for slot in arguments], frame.machine.unit.dialect
-    if _PRINTS.fullmatch(name) or name in _GUARDS:
+    if _PRINTS.fullmatch(name) or name.removeprefix("new ") in GUARDS:
         return Opaque(f"the result of {name} is used")
     if _FAILS.fullmatch(name):
         raise Thrown(f"calls {name}")
@@ -97,10 +97,14 @@ def call(frame: Frame, name: str, arguments: list[Slot], types: tuple[Type, ...]
 
 
 def _of_javascript(frame: Frame, name: str, value: Any, other: Any = None) -> Any:
+    if name == "instanceof" and isinstance(other, Outside) and other.name == "Array":
+        return call(frame, "Array.isArray", [Slot(value)])
     for side in (value, other):
         if isinstance(side, Opaque | Outside):
             raise refusal(side, "")
         if isinstance(side, Num) and frame.machine.arithmetic.is_unknown(side):
+            if name == "==":
+                return bool(side.value)
             raise Stuck(f"the operator {name} is used on a field that has no role")
     if name == "typeof":
         kinds = {Num: "number", bool: "boolean", str: "string", Variant: "undefined"}

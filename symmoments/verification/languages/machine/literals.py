@@ -5,6 +5,7 @@ from typing import Any
 from symmoments.verification.languages.form import AUTO, Node, Scalar, Struct, Type
 from symmoments.verification.languages.machine import (
     copying,
+    library,
     objects,
     storage,
 )
@@ -46,7 +47,7 @@ def _record(frame: Frame, declared: Type, entries: Any) -> Any:
             return storage.converted(frame, declared, frame.run(entries[0][1]))
         return storage.blank(frame, declared, zero=True).value
     if meaning.name not in ("[]", "()") or any(name for name, _ in entries):
-        if not entries:
+        if not entries or meaning.name in library.GUARDS:
             return storage.blank(frame, declared).value
         raise Stuck(f"a list in braces for the type {meaning.name} is not followed")
     types = meaning.parts if meaning.name == "()" else meaning.parts[:1] * len(entries)

@@ -6,6 +6,8 @@ from symmoments.verification.languages.form import Function, Node, Struct, Type
 from symmoments.verification.languages.machine import calls, copying, library, resolution, storage
 from symmoments.verification.languages.machine.frames import Frame, rule
 from symmoments.verification.languages.machine.values import (
+    Array,
+    Closure,
     Instance,
     Opaque,
     Pointer,
@@ -98,7 +100,8 @@ def run_constructor(
             run_constructor(inner, struct, this, _arguments(inner, delegate))
     else:
         initialize(inner, struct, this, chosen, zero)
-    if isinstance(calls.ran(inner, chosen).value, Instance):
+    result = calls.ran(inner, chosen).value
+    if isinstance(result, Instance | Closure | Array) and result is not this.value:
         raise Stuck("a constructor returns an object of its own", chosen.place)
 
 

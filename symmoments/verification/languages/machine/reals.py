@@ -98,6 +98,9 @@ class ExactReals:
             return Fraction(0) if not self.is_nan(right) else math.nan
         if symbol in "+-" and len(odd) == 1:
             return -right if symbol == "-" and type(right) is float else odd[0]
+        kinds = {type(left), type(right)}
+        if symbol in "*/" and kinds == {float, Fraction} and left and right:
+            return odd[0] if (right if odd[0] is left else left) > 0 else -odd[0]
         return VAGUE
 
     def compare(self, symbol: str, left: Any, right: Any, scalar: Scalar) -> bool:

@@ -72,9 +72,6 @@ class CLowering(CDeclarations):
         position = self.part(tree, "index") or self.first(at(tree, "indices"))
         return self.node(tree, "index", self.part(tree, "argument"), position)
 
-    def on_cast_expression(self, tree: Tree) -> Node:
-        return self.node(tree, "cast", self.type(at(tree, "type")), self.part(tree, "value"))
-
     def on_sizeof_expression(self, tree: Tree) -> Node:
         if declared := at(tree, "type"):
             return self.node(tree, "sizeof", self.type(declared))

@@ -174,6 +174,12 @@ class CDeclarations(Lowering):
         for variable in self.variables(tree):
             if variable.value or not has(tree, "extern"):
                 self.unit.define(variable)
+            self.guard(tree, variable)
+
+    def guard(self, tree: Tree, variable: Variable, prefix: str = "") -> None:
+        """Note a constant. A `const` before a pointer guards only what that points at."""
+        if has(tree, "const", "constexpr") and variable.type.name not in ("*", "&"):
+            self.unit.constants.add(prefix + variable.name)
 
     def declare_type_definition(self, tree: Tree, owner: Struct | None = None, *_: Any) -> None:
         declarators = every(tree, "declarator")
@@ -196,6 +202,7 @@ class CDeclarations(Lowering):
         for item in inside(at(tree, "body"), "enumerator"):
             name = text(at(item, "name"))
             self.unit.define(Variable(name, Type("int"), self.part(item, "value") or value))
+            self.unit.constants.add(name)
             value = self.node(item, "binary", "+", self.node(item, "name", name), one)
 
     def declare_linkage_specification(self, tree: Tree, *_: Any) -> None:

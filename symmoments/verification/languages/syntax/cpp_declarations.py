@@ -92,7 +92,9 @@ class CppDeclarations(CLowering):
         elif self.is_prototype(tree):
             self.declare_function_definition(tree, struct, *generics)
         elif has(tree, "static"):
-            struct.statics |= {v.name: v for v in self.variables(tree) if v.value}
+            for variable in (v for v in self.variables(tree) if v.value):
+                struct.statics[variable.name] = variable
+                self.guard(tree, variable, f"{struct.name}.")
         else:
             self.fields(tree, struct)
 
@@ -150,6 +152,7 @@ class CppDeclarations(CLowering):
             if declared := at(item, "type"):
                 value = self.part(item, "default_value") or self.lacking(item, name)
                 struct.statics[name] = Variable(name, self.type(declared), value)
+                self.unit.constants.add(f"{struct.name}.{name}")
             else:
                 struct.aliases[name] = self.template[name]
 

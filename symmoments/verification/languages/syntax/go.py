@@ -101,6 +101,8 @@ class GoLowering(Lowering):
     def declare_var_declaration(self, tree: Tree) -> None:
         for variable in self.specs(tree):
             self.unit.define(variable)
+            if tree.type == "const_declaration":
+                self.unit.constants.add(variable.name)
 
     declare_const_declaration = declare_var_declaration
 

@@ -222,9 +222,6 @@ class JavaLowering(Lowering):
     def on_array_initializer(self, tree: Tree, declared: Type = AUTO) -> Node:
         return self.node(tree, "record", declared, tuple(("", item) for item in self.each(tree)))
 
-    def on_cast_expression(self, tree: Tree) -> Node:
-        return self.node(tree, "cast", self.type(at(tree, "type")), self.part(tree, "value"))
-
     def on_for_statement(self, tree: Tree) -> Node:
         return self.counted(tree, tree, "init", "update")
 

@@ -5,6 +5,7 @@ import re
 from symmoments.verification.languages.form import (
     AUTO,
     Function,
+    Node,
     Struct,
     Variable,
 )
@@ -19,9 +20,17 @@ from symmoments.verification.languages.syntax.lowering import (
 
 # Modules that are one function of the standard library's.
 _MODULES = re.compile(r"@stdlib/math[-/]base[-/]\w+[-/](is-nan|is-finite|sqrt|abs|pow|min|max)")
+_BUILT_IN = r"(Math|Number)\.[a-z]\w+|isFinite|isNaN"
 
 
 class JavaScriptLowering(JavaScriptBodies):
+    def read(self, source: str) -> None:
+        super().read(source)
+        for path, place in (self.unit.lent | self.unit.written).items():
+            if match := re.fullmatch(r"([\w$]+)\.prototype", path):
+                change = Node("unknown", ("this change to a prototype is not followed",), place)
+                self.unit.struct(match[1]).obstacle = change
+
     def declare_export_statement(self, tree: Tree) -> None:
         for child in inside(tree):
             if not self.definition(text(at(child, "name")) or "default", child):
@@ -50,6 +59,8 @@ class JavaScriptLowering(JavaScriptBodies):
             name, value = text(at(item, "name")), at(item, "value")
             if text(value).startswith("require") and (module := _MODULES.search(text(value))):
                 self.unit.imports[name] = "Math." + module[1].replace("-", "")
+            elif has(tree, "const") and re.fullmatch(_BUILT_IN, text(value)):
+                self.unit.imports[name] = text(value)
             elif at(item, "name").type == "object_pattern" and text(value) == "Math":
                 self.unit.imports |= {n: f"Math.{n}" for n in map(text, inside(at(item, "name")))}
             elif not text(value).startswith("require") and not (
@@ -70,21 +81,25 @@ class JavaScriptLowering(JavaScriptBodies):
             self.assignment(inner)
 
     def declare_if_statement(self, tree: Tree) -> None:
-        for name in re.findall(r"(\w+)\.prototype\b", text(tree)):
-            self.unit.struct(name).obstacle = self.unknown(tree, "this change to a prototype")
+        """A `var` in a block at the top of a file sets a global."""
+        level = [tree]
+        for item in level:
+            level += inside(item) if item.type not in FUNCTIONS else []
+            for declarator in inside(item) if item.type == "variable_declaration" else ():
+                self.unit.written[text(at(declarator, "name"))] = self.place(declarator)
 
     declare_try_statement = declare_for_statement = declare_for_in_statement = declare_if_statement
+    declare_statement_block = declare_while_statement = declare_if_statement
+    declare_switch_statement = declare_do_statement = declare_if_statement
 
     def wrapper(self, call: Tree) -> None:
-        """A function that is called at once holds declarations. Other calls may change a class."""
+        """A function that is called at once holds declarations."""
         callee = at(call, "function")
         while callee.type in ("parenthesized_expression", "member_expression"):
             callee = inside(callee)[0]
         for function in (callee, *inside(at(call, "arguments"))):
             if function.type in FUNCTIONS and callee.type in FUNCTIONS:
                 self.declare_all(at(function, "body"))
-        for name in re.findall(r"^[\w.]+\(\s*(\w+)\.prototype", text(call)):
-            self.unit.struct(name).obstacle = self.unknown(call, "this change to a prototype")
 
     def assignment(self, tree: Tree) -> None:
         path, value = re.split(r"[.\[]", text(inside(tree)[0])), at(tree, "right")
@@ -94,6 +109,7 @@ class JavaScriptLowering(JavaScriptBodies):
             if plain:
                 self.definition(name or path[-1].replace("exports", "default"), value)
         elif plain and path[1:2] == ["prototype"] and len(path) <= 3:
+            self.defining.add(tree.id)
             struct = self.unit.struct(path[0])
             if len(path) == 3:
                 self.method(struct, path[2], value, replace=True)
@@ -104,8 +120,11 @@ class JavaScriptLowering(JavaScriptBodies):
             else:
                 struct.obstacle = self.unknown(tree, "this change to a prototype")
         elif plain and len(path) == 2 and path[0] in self.unit.structs:
+            self.defining.add(tree.id)
             self.unit.structs[path[0]].statics[path[1]] = Variable(path[1], AUTO, self.lower(value))
-        elif not (plain and len(path) == 1 and self.definition(path[0], value)):
+        elif plain and len(path) == 1 and self.definition(path[0], value):
+            self.defining.add(tree.id)
+        else:
             change = self.unknown(tree, f"this change to {path[0]}")
             self.unit.globals[path[0]] = Variable(path[0], AUTO, change)
 

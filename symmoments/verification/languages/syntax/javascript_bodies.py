@@ -144,9 +144,13 @@ class JavaScriptBodies(Lowering):
         return self.node(tree, "index", self.part(tree, "object"), self.part(tree, "index"))
 
     def on_call_expression(self, tree: Tree) -> Node:
-        return self.node(
-            tree, "call", self.part(tree, "function"), self.each(at(tree, "arguments"))
-        )
+        callee, arguments = self.part(tree, "function"), self.each(at(tree, "arguments"))
+        bound = callee.kind == "member" and text(tree).endswith(".bind(this)")
+        if bound and callee.parts[0].kind == "closure" and "arguments" not in text(tree):
+            inner: Node = callee.parts[0]
+            inner.parts[0].receiver = None  # It is an arrow function in all but name.
+            return inner
+        return self.node(tree, "call", callee, arguments)
 
     def on_new_expression(self, tree: Tree) -> Node:
         declared = AUTO._replace(name=text(at(tree, "constructor")))

@@ -11,6 +11,7 @@ from symmoments.errors import InputError, shown
 from symmoments.verification.engine.paths import Place
 from symmoments.verification.languages.form import AUTO, Dialect, Node, Scalar, Type, Unit
 from symmoments.verification.languages.machine.values import Num
+from symmoments.verification.languages.syntax.changes import mentions
 
 Tree: TypeAlias = Any  # A node of tree-sitter's.
 
@@ -72,10 +73,15 @@ class Lowering:
 
     def __init__(self, unit: Unit, file: str) -> None:
         self.unit, self.file = unit, file
+        self.defining: set[int] = set()  # The ids of assignments that are taken as declarations.
 
     def read(self, source: str) -> None:
         """Add a file's declarations to the unit."""
-        self.declare_all(parsed(self.grammar, source, self.file))
+        root, unit = parsed(self.grammar, source, self.file), self.unit
+        self.declare_all(root)
+        if self.dialect.name != "Rust":  # There, one that may change is read only in `unsafe`.
+            for written, path, tree in mentions(root, self.dialect.name == "C++", self.defining):
+                (unit.written if written else unit.lent).setdefault(path, self.place(tree))
 
     def declare_all(self, tree: Tree, *context: Any) -> None:
         """The method `declare_X` takes in a declaration of type X. Others declare nothing."""
@@ -101,6 +107,10 @@ class Lowering:
                 return self.node(tree, "unknown", "the class cannot be parsed")
             level += [c for c in tree.children if c.has_error and c.type not in self.blocks]
         return None
+
+    def type(self, tree: Tree) -> Type:
+        """A type as it is written, in a language that has them."""
+        return AUTO
 
     def place(self, tree: Tree) -> Place:
         return Place(self.file, tree.start_point[0] + 1)
@@ -207,6 +217,9 @@ class Lowering:
 
     def on_update_expression(self, tree: Tree) -> Node:
         return self.step(tree, inside(tree)[0], postfix=tree.children[0].is_named)
+
+    def on_cast_expression(self, tree: Tree) -> Node:
+        return self.node(tree, "cast", self.type(at(tree, "type")), self.part(tree, "value"))
 
     def on_if_statement(self, tree: Tree) -> Node:
         parts = (self.part(tree, field) for field in ("condition", "consequence", "alternative"))

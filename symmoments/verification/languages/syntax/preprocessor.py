@@ -21,7 +21,10 @@ _DIRECTIVE = re.compile(r"^[ \t]*#[ \t]*(\w*)((?:\\\n|[^\n])*)", re.MULTILINE)
 _MARK = r"\b(?:[A-Z][A-Z0-9]*_[A-Z0-9_]+|__[a-z]+_*)\b"
 _ANNOTATION = re.compile(
     rf"{_MARK}(?=\s+(?:[\w:<>]+[\s&*]+){{1,5}}(?:[\w:<>]+|operator\W{{1,3}})\s*\()"
-    rf"|(?<=class ){_MARK}(?=\s+\w)|\b__(?:BEGIN|END)_DECLS\b"
+    rf"|{_MARK}(?=\s+(?:virtual\s+)?~\w+\s*\()|\b__(?:BEGIN|END)_DECLS\b"
+    rf"|(?<=class ){_MARK}(?=\s+\w)|(?<=struct ){_MARK}(?=\s+\w+\s*(?::|{{\s*[^\s}}]))"
+    # Those that name a member's lock.
+    r"|(?:(?<=\) const )[A-Z_]+|\b[A-Z_]*(?:GUARDED_BY|LOCKS_REQUIRED|LOCKS_EXCLUDED))\([^()\n]*\)"
 )
 _OPERATORS: dict[str, Callable[[int, int], Any]] = {
     "&&": lambda a, b: bool(a and b),
