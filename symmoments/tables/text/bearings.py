@@ -15,6 +15,8 @@ LOG_BYTES, TINY = 1 << 19, 20
 DIRECTIVES = re.compile(rb"(?:\s*+[#%].*+)*+(?:\s*+@.*+(?:\s*+[#%].*+)*+){2,}+\s*+[-+.]?\d")
 TWO_ROWS = re.compile(rf"\n({FIGURES})\r?\n{FIGURES}\r?$".encode(), re.MULTILINE)
 ONE_ROW = re.compile(FIGURES)
+FOOTNOTES = re.compile(rb'\n"?Footnotes:?[",;\s]*\n"?1\b')
+LAST_CELL_A_NUMBER = re.compile(rb'[,;\t]"?-?\d[\d.]*+"?\r?$', re.MULTILINE)
 
 
 def has_directives(text: bytes) -> bool:
@@ -58,6 +60,13 @@ def first_run(text: bytes) -> bytes:
             return text[:size]
         size += len(line)
     return text
+
+
+def without_footnotes(text: bytes) -> bytes:
+    """A text up to the numbered footnotes under its table, which may outnumber the rows."""
+    found = FOOTNOTES.search(text, 0, LOG_BYTES)
+    above = text[: found.start() + 1] if found else b""
+    return above if LAST_CELL_A_NUMBER.search(above) else text
 
 
 def _is_table(rows: list[Row], width: int, spelling: Spelling) -> bool:

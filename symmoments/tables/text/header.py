@@ -22,7 +22,6 @@ from symmoments.tables.text.words import (
 
 OTHER_COMMENTS = ("%", "//", "!", ";")
 MAX_ROWS_UNDER_HEADER = 6
-FOOTNOTES = re.compile(r'"?footnotes:?[",;\s]*', re.IGNORECASE)
 UNIT_LABEL = re.compile(r"units?\b", re.IGNORECASE)
 
 _length = attrgetter("length")
@@ -38,7 +37,7 @@ class Glimpse:
         self.delimiter, self._options, self._spelling = delimiter, options, Spelling(options)
         rows, self.dressed = undressed_rows(rows, self._spelling)
         self.rows = rows
-        with_numbers = list(filter(self._has_number, self._without_footnotes(rows)))
+        with_numbers = [row for row in rows if self._has_number(row)]
         # With no row of numbers, the header is the widest of the titles.
         widths = Counter(len(row.cells) for row in with_numbers or sorted(rows, key=_length)[::-1])
         self.width = self._without_remarks(with_numbers, widths.most_common(1)[0][0])
@@ -64,11 +63,6 @@ class Glimpse:
             and not by_position
             and header.text.count('"') == 2 * (self.width - 1) == 2 * len(header.cells)
         )
-
-    def _without_footnotes(self, rows: list[Row]) -> list[Row]:
-        """Numbered footnotes may outnumber the rows of a short table, but have no say."""
-        end = next((n for n, row in enumerate(rows) if FOOTNOTES.fullmatch(row.text)), 0)
-        return rows[:end] if any(map(self._has_number, rows[:end])) else rows
 
     def _without_remarks(self, rows: list[Row], usual: int) -> int:
         """The width of the header and of a row, if the rows of the usual width only add words."""

@@ -6,7 +6,13 @@ from dataclasses import dataclass
 from symmoments.errors import InputError, shown
 from symmoments.tables.names import folded
 from symmoments.tables.options import DELIMITERS, ONE_COLUMN, SPACES, Note, Options
-from symmoments.tables.text.bearings import earlier_table, first_run, has_directives, log_lines
+from symmoments.tables.text.bearings import (
+    earlier_table,
+    first_run,
+    has_directives,
+    log_lines,
+    without_footnotes,
+)
 from symmoments.tables.text.header import Glimpse
 from symmoments.tables.text.lines import Lines, Row, split
 from symmoments.tables.text.spelling import Spelling
@@ -47,7 +53,8 @@ def find_outline(lines: Lines, options: Options, note: Note) -> Outline:
         note(f"lines that begin with {DIRECTIVE} are taken as comments (--comment).")
     log = log_lines(text, comment) if options.header is None else []
     lines.skip_to(top + len(log))
-    head = _Head(first_run(lines.peek(HEAD_BYTES)) if log else text, lines.line, comment, options)
+    text = first_run(lines.peek(HEAD_BYTES)) if log else without_footnotes(text)
+    head = _Head(text, lines.line, comment, options)
     sample = head.first_table(delimiter, note)
     names = head.names(sample, note)
     if not names and options.header is None:
