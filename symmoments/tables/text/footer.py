@@ -73,7 +73,7 @@ class FooterRules:
         numbers = [p for p, cell in enumerate(row.cells) if self._is_figure(cell.strip())]
         if not numbers or TOTAL.fullmatch(row.filled[0]) or self._is_footnote(row):
             return None
-        if self._outline.in_log and self._among_prose and not re.fullmatch(FIGURES, row.text):
+        if self._outline.in_log and self._is_log_line(row):
             return None
         for above in held[-ROWS_IN_A_HEADER:]:
             names = [cell.strip() for cell in above.cells]

@@ -22,6 +22,8 @@ from symmoments.tables.text.words import (
 
 OTHER_COMMENTS = ("%", "//", "!", ";")
 MAX_ROWS_UNDER_HEADER = 6
+# What stands for a missing name, or follows a shared one.
+POSITION = re.compile(r"^\d+$| \(\d+\)$")
 UNIT_LABEL = re.compile(r"units?\b", re.IGNORECASE)
 
 _length = attrgetter("length")
@@ -156,9 +158,11 @@ class Glimpse:
         """The names of a time series stand above its row `Unit`, unless a state has others."""
         top = self._undated(self.rows)
         above = list(takewhile(lambda r: r not in top or not UNIT_LABEL.match(r.cells[0]), rows))
-        names = tuple(folded(cell) for row in above for cell in row.filled)
-        known = all(n.isdigit() or folded(n).startswith(names) for n in self._options.stored or ())
-        return above if above and known else rows
+        if len(above) in (0, len(rows)):
+            return rows
+        names = {"", *(folded(cell) for row in above for cell in row.filled)}
+        stored = {folded(POSITION.sub("", name)) for name in self._options.stored or ()}
+        return above if stored <= names else rows
 
     def _legend(self, rows: list[Row]) -> int:
         """How many rows such as `Source,ONS` open a time series.

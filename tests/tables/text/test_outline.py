@@ -190,6 +190,7 @@ def test_two_tables_are_refused_with_the_flags_that_pick_each(read, content, lin
         "n,x,y\n1,2,3\n4,5,6\n\n7,the gauge broke,8\n",
         "n,x,y\n1,2,3\n\n4,the gauge broke,\n5,6,7\n",
         "n,x,y\n1,2,3\n4,5,6\n7,the gauge broke,\n",
+        ",n,x\n,Bob,oops\n,Ann,2\n,Eve,3\n",
         "x,n\n7,1,a\n8,2,b\n",
         "n,x\nSmith, John,1\nb,2\nc,3\n",
     ],
