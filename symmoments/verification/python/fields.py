@@ -17,7 +17,8 @@ from symmoments.verification.engine.specimen import Fields
 from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.usage import is_number
 from symmoments.verification.engine.values import Value, constant, is_whole, lifted
-from symmoments.verification.python.arrays import ArrayValue, mapped
+from symmoments.verification.python.arrays import ArrayValue
+from symmoments.verification.python.cells import mapped
 from symmoments.verification.python.setting import Setting, typed
 from symmoments.verification.python.sweeps import Listing
 

@@ -31,9 +31,9 @@ from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.usage import is_number
 from symmoments.verification.engine.values import Value, constant, is_whole, lifted
 from symmoments.verification.python import tensors
-from symmoments.verification.python.arrays import ArrayValue, as_array, faithful, real
+from symmoments.verification.python.arrays import ArrayValue, as_array, real
 from symmoments.verification.python.routines import NUMPY, TORCH, Library, prototype
-from symmoments.verification.python.setting import Setting, typed
+from symmoments.verification.python.setting import Setting, faithful, typed
 from symmoments.verification.python.sweeps import Listing, Position, consume, rows_of
 
 MAX_RANGE = 100_000

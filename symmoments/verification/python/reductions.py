@@ -11,13 +11,8 @@ import numpy as np
 from symmoments.verification.engine.paths import Doubt
 from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.values import lifted
-from symmoments.verification.python.arrays import (
-    RULES,
-    ArrayValue,
-    calculate,
-    mapped,
-    real,
-)
+from symmoments.verification.python.arrays import ArrayValue, calculate, real
+from symmoments.verification.python.cells import RULES, mapped
 
 if TYPE_CHECKING:
     from symmoments.verification.python.routines import Library, Routine

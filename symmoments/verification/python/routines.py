@@ -16,15 +16,14 @@ from symmoments.verification.engine.paths import Doubt
 from symmoments.verification.engine.unknown import Unknown
 from symmoments.verification.engine.values import lifted
 from symmoments.verification.python.arrays import (
-    RULES,
     ArrayValue,
     as_array,
     calculate,
-    faithful,
     promoted,
     real,
     together,
 )
+from symmoments.verification.python.cells import RULES
 from symmoments.verification.python.reductions import (
     average_of,
     deviation_of,
@@ -34,7 +33,7 @@ from symmoments.verification.python.reductions import (
     total_of,
     variance_of,
 )
-from symmoments.verification.python.setting import Setting, untraced
+from symmoments.verification.python.setting import Setting, faithful, untraced
 from symmoments.verification.python.sweeps import Listing
 
 Routine = Callable[..., Any]

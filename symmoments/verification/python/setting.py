@@ -17,6 +17,8 @@ from symmoments.verification.engine.values import Value, constant, is_whole, lif
 P = ParamSpec("P")
 T = TypeVar("T")
 
+FAITHFUL = "__faithful__"
+
 
 @dataclass
 class Habits:
@@ -99,6 +101,12 @@ def untraced(function: Callable[P, T]) -> Callable[P, T]:
 
     # Later versions rewrite their bytecode at each switch, which costs more than it saves.
     return wraps(function)(call) if sys.version_info < (3, 12) else function
+
+
+def faithful(error: BaseException) -> BaseException:
+    """Mark an error as one that the real object raises too, so that code may catch it."""
+    vars(error)[FAITHFUL] = True
+    return error
 
 
 def typed(number: Any, kind: type | None) -> Any:

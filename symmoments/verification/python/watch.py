@@ -12,7 +12,8 @@ from typing import Any, TypeVar
 
 from symmoments.verification.engine.paths import FOLLOWED, Doubt, Halt, Path, Place, here
 from symmoments.verification.engine.usage import is_number
-from symmoments.verification.python.arrays import FAITHFUL, ArrayValue, faithful
+from symmoments.verification.python.arrays import ArrayValue
+from symmoments.verification.python.setting import FAITHFUL, faithful
 from symmoments.verification.python.sweeps import Listing
 
 MAX_SECONDS = 60
