@@ -195,13 +195,15 @@ class Survey:
         truth = Truth.of(points, SOUGHT_ORDER)
         values = {name: statistic.value(truth) for name, statistic in catalogue().items()}
         fits = {name for name in values for x in changed if distance(x, values[name]) < FITS}
-        gains = (x - before[n] for n, x in after.items() if type(before.get(n)) is type(x) is float)
+        gains = [x - before[n] for n, x in after.items() if type(before.get(n)) is type(x) is float]
         fits |= {"weight" for gain in gains if distance(gain, truth.weight) < FITS}
         counts = "weight" in fits and len(changed) > 1
         if not changed or not (self.hint(usage.method) or counts):
             return None
         self._anew[usage] = found
-        return "weight" in fits, len(fits), usage.weighted == ("weight" in fits)
+        # Single values cannot tell a count of calls from the weight. These two batches can.
+        counts_calls = usage.takes == "batch" and 2 in gains
+        return "weight" in fits, len(fits), usage.weighted == ("weight" in fits), counts_calls
 
     def _effect(self, form: Usage, weight: str | None) -> Usage | Failure | Doubt | bool | None:
         """What a call is, if its effect on the weight says so; or else whether it has any."""

@@ -20,6 +20,7 @@ from symmoments.verification.engine.values import Value, constant, is_whole, lif
 from symmoments.verification.python.cells import RULES, boxed, mapped
 from symmoments.verification.python.setting import Setting, faithful, typed, untraced
 from symmoments.verification.python.sweeps import Listing, Position, sweep
+from symmoments.verification.python.tensors import Size
 
 _MARKED = 97  # The length that a batch's axis takes while NumPy rearranges it.
 _BOOL, _INT, _FLOAT = np.dtype(bool), np.dtype(np.int64), np.dtype(np.float64)
@@ -142,7 +143,8 @@ class ArrayValue:
         axis, population = self._batch or (None, None)
         extents = enumerate(self._cells.shape)
         length = population.length if population else None
-        return tuple(self._setting.length(length if i == axis else n) for i, n in extents)
+        kind = Size if self._tensor else tuple
+        return kind(self._setting.length(length if i == axis else n) for i, n in extents)
 
     def __len__(self) -> int:
         if not self._cells.ndim:

@@ -27,7 +27,7 @@ from symmoments.verification.python.fields import Walk
 from symmoments.verification.python.isolation import Isolation
 from symmoments.verification.python.runs import failure_of
 from symmoments.verification.python.setting import Habits, Setting, typed
-from symmoments.verification.python.signatures import members, place_of
+from symmoments.verification.python.signatures import array_arguments, library_of, members, place_of
 from symmoments.verification.python.sweeps import Listing
 from symmoments.verification.python.watch import Watch
 from symmoments.verification.verdict import ClassVerdict, Operation
@@ -67,6 +67,7 @@ class PythonSpecimen(Specimen):
         self.kind, self.manner, self.request = kind, manner, request
         self.name, self.place = kind.__name__, place_of(vars(kind).get("__init__"))
         self._members = members(kind, {n for given in request.methods.values() for n in given})
+        self._arrays = array_arguments(kind, dict(manner.arguments))
         self._habits, self._codes = Habits(), set[int]()
         self._isolations: list[Isolation] = []
         self._is_watched = True  # Whether a real call is held to the budget of lines.
@@ -75,11 +76,14 @@ class PythonSpecimen(Specimen):
         return [member.signature for member in self._members.values()]
 
     def new(self, path: Path | None) -> Handle:
-        arguments = dict(self.manner.arguments)
-        if path is None:
-            return Handle(self._run(None, lambda: self.kind(**arguments)), None)
-        isolation = self._isolation(path)
-        kind, arguments = isolation.copy(self.kind, self.name), isolation.copy(arguments, "--arg")
+        given, isolation = dict(self.manner.arguments), self._isolation(path) if path else None
+        setting = isolation.setting if isolation else None
+        # Each object gets arrays of its own, which it may keep and change.
+        arrays = {n: self._array(setting, given.pop(n), (), lib) for n, lib in self._arrays.items()}
+        if isolation is None:
+            return Handle(self._run(None, lambda: self.kind(**given, **arrays)), None)
+        kind = isolation.copy(self.kind, self.name)
+        arguments = isolation.copy(given, "--arg") | arrays
         handle = Handle(self._run(isolation, lambda: kind(**arguments), is_new=True), isolation)
         self._tidy(isolation.setting, {"self": handle.item})
         return handle
@@ -117,6 +121,10 @@ class PythonSpecimen(Specimen):
     def asks_container(self) -> bool:
         """Whether the code has been seen to tell a list from an array."""
         return self._habits.asks_container
+
+    def declares_arrays(self, method: str) -> bool:
+        """Whether a method's data is annotated as an array or a tensor."""
+        return any(map(library_of, self._members[method].parameters[:1]))
 
     def release(self) -> None:
         self._is_watched = False
@@ -235,8 +243,10 @@ class PythonSpecimen(Specimen):
         cells[self.manner.focus] = typed(x, float)
         return cells.tolist()
 
-    def _array(self, setting: Setting | None, nested: Any, series: tuple[int, ...] = ()) -> Any:
-        is_torch, dtype = self.manner.library == "torch", np.dtype(self.manner.dtype)
+    def _array(
+        self, setting: Setting | None, nested: Any, series: tuple[int, ...] = (), library: str = ""
+    ) -> Any:
+        is_torch, dtype = (library or self.manner.library) == "torch", np.dtype(self.manner.dtype)
         is_empty = isinstance(nested, list) and not nested
         if setting is None:
             array = np.zeros((0, *series), dtype) if is_empty else np.array(nested, dtype)

@@ -37,7 +37,7 @@ class Absent:
 
     def __mro_entries__(self, _: object) -> tuple[type]:
         members = {"__new__": self._fail, "__class_getitem__": classmethod(lambda own, _: own)}
-        return (type("Absent", (), members),)
+        return (type("Absent", (), members | {"_absent": self}),)
 
     def __instancecheck__(self, _: object) -> bool:
         return False
@@ -66,8 +66,9 @@ def load(spec: str, sources: Sequence[str] = ()) -> Callable[..., Any]:
         if not hasattr(found, part):
             raise InputError(f"{place} has no {shown(name)}.{_suggestion(found, part)}")
         found = getattr(found, part)
-    if isinstance(found, Absent):
-        raise InputError(f"{spec} needs what is not installed: {found._error}.")
+    absent = getattr(found, "_absent", None) if isinstance(found, type) else found
+    if isinstance(absent, Absent):
+        raise InputError(f"{spec} needs what is not installed: {absent._error}.")
     if not callable(found):
         raise InputTypeError(f"{spec} is {shown(found)}, not a function.")
     function: Callable[..., Any] = found

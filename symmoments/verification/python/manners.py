@@ -14,12 +14,15 @@ from symmoments.errors import InputError
 from symmoments.verification.engine.paths import Doubt
 from symmoments.verification.engine.roles import Audition
 from symmoments.verification.engine.specimen import Request
-from symmoments.verification.engine.survey import Survey, is_mismatch, is_own_fault
+from symmoments.verification.engine.survey import Survey, is_mismatch, is_own_fault, probes
 from symmoments.verification.engine.usage import attempt
 from symmoments.verification.python.classes import Handle, Manner, PythonSpecimen
+from symmoments.verification.python.fields import Walk
 from symmoments.verification.python.signatures import constructions
 
 MAX_SERIES = 8
+
+_ONE_SERIES = "It was judged on single numbers only"
 
 
 class Grounds(IntEnum):
@@ -27,7 +30,7 @@ class Grounds(IntEnum):
 
     CHANCE = 0
     FIELDS = 1  # It takes single numbers, or its fields are arrays of this shape.
-    ARGUMENT = 2  # Its constructor takes a shape.
+    DECLARED = 2  # Its constructor takes a shape, or its data is annotated as an array.
 
 
 class Candidate(NamedTuple):
@@ -43,7 +46,7 @@ class Candidate(NamedTuple):
 
     def stands_beside(self, best: "Candidate") -> bool:
         """Whether the class answers for this manner too, though another suits it best."""
-        shared = {Grounds.CHANCE: len(best.merit), Grounds.FIELDS: 2, Grounds.ARGUMENT: 0}
+        shared = {Grounds.CHANCE: len(best.merit), Grounds.FIELDS: 2, Grounds.DECLARED: 0}
         length = shared[self.grounds]
         # A method for a batch also runs on one row of many series, and does not mean it so.
         return (
@@ -78,9 +81,12 @@ def specimens(kind: type, request: Request, exact: bool = True) -> list[PythonSp
                 f"{MAX_SERIES}. Give a smaller shape with --arg."
             )
         remarks = _remarks(manner, request) if candidate.takes_data else []
-        has_shape = any(c.grounds == Grounds.ARGUMENT for c in candidates)
-        if has_shape and best.takes_data and not any(c.manner.series for c in chosen):
-            remarks.append("It was judged on single numbers only: no way to pass arrays was found.")
+        has_shape = any(c.grounds == Grounds.DECLARED for c in candidates)
+        if best.takes_data and not any(c.manner.series for c in chosen):
+            if has_shape:
+                remarks.append(f"{_ONE_SERIES}: no way to pass arrays was found.")
+            elif best.feeds == "number" and manner.library != "torch" and _uses(kind, "numpy"):
+                remarks.append(f"{_ONE_SERIES}: if it takes arrays, annotate its data as one.")
         for focus in np.ndindex(manner.series):
             found.append(PythonSpecimen(kind, replace(manner, focus=focus), request))
             found[-1].remarks = remarks
@@ -88,13 +94,22 @@ def specimens(kind: type, request: Request, exact: bool = True) -> list[PythonSp
 
 
 def _candidates(kind: type, request: Request, exact: bool) -> Iterator[Candidate]:
-    is_scalar = False
+    is_scalar = is_declared = False
     for manner, grounds in _manners(kind, request):
-        if grounds or not is_scalar:
+        if grounds or is_declared or not is_scalar:
             specimen = PythonSpecimen(kind, manner, request)
             survey = Survey(specimen, replace(request, roles={}), exact)
             if survey.feeder and not manner.series:
                 is_scalar |= survey.feeder.takes == "number" or not _uses(kind, "numpy", "torch")
+                is_declared |= survey.feeder.takes == "number" and specimen.declares_arrays(
+                    survey.feeder.method
+                )
+            elif is_declared and not grounds:
+                # `+=` rebinds a float and changes an array, so each needs its own proof.
+                if not _pools(specimen, survey):
+                    grounds = Grounds.DECLARED
+                elif is_scalar:
+                    continue
             yield Candidate(
                 _merit(survey),
                 grounds,
@@ -115,7 +130,7 @@ def _manners(kind: type, request: Request) -> Iterator[tuple[Manner, Grounds]]:
         own = _series(arrays)
         shapes = {(): Grounds.FIELDS, own or (2,): Grounds.FIELDS if own else Grounds.CHANCE}
         if len(tried) > 1 and arguments.keys() == tried[-1].keys():
-            shapes = {(2,): Grounds.ARGUMENT}
+            shapes = {(2,): Grounds.DECLARED}
         elif len(tried) > 1 and own:
             continue  # A default shape may be large, and is no more general than ours.
         for series, grounds in shapes.items():
@@ -131,6 +146,14 @@ def _uses(kind: type, *libraries: str) -> bool:
     modules = [sys.modules[name] for name in libraries if name in sys.modules]
     marks = {id(x) for module in modules for x in (module, vars(module).get("Tensor", module))}
     return any(id(item) in marks for home in homes.values() for item in home.values())
+
+
+def _pools(specimen: PythonSpecimen, survey: Survey) -> bool:
+    """Whether it takes an array as a batch, and so keeps no number for each series."""
+    fed = survey.feeder and attempt(lambda path: survey.fed(path, probes(False)[2]), None)
+    return (
+        isinstance(fed, Handle) and Walk(None).read(fed.item).keys() == specimen.fields(fed).keys()
+    )
 
 
 def _arrays(specimen: PythonSpecimen) -> list[Any]:

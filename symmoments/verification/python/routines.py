@@ -35,6 +35,7 @@ from symmoments.verification.python.reductions import (
 )
 from symmoments.verification.python.setting import Setting, faithful, untraced
 from symmoments.verification.python.sweeps import Listing
+from symmoments.verification.python.tensors import Size
 
 Routine = Callable[..., Any]
 
@@ -237,6 +238,12 @@ def _tolist(library: Library, x: ArrayValue) -> Any:
     return [_tolist(library, row) for row in x] if x._cells.ndim else x._item()
 
 
+def _copy_method(x: ArrayValue, order: str = "C", **others: Any) -> ArrayValue:
+    for name in others:
+        raise TypeError(f"copy() got an unexpected keyword argument {name!r}")
+    return x._cast(x._dtype)
+
+
 def _assign(library: Library, x: ArrayValue, item: Any) -> ArrayValue:
     x[...] = item
     return x
@@ -356,7 +363,7 @@ def prototype(item: Any) -> Any:
     if isinstance(item, Listing):
         return iter(()) if item._once else item._kind()
     if not isinstance(item, ArrayValue):
-        return item
+        return sys.modules["torch"].Size() if isinstance(item, Size) else item
     array = np.zeros((1,) * item._cells.ndim, item._dtype)
     return (
         sys.modules["torch"].from_numpy(array)
@@ -379,7 +386,9 @@ def attribute(x: ArrayValue, name: str) -> Any:
         return x._rearranged(np.transpose)
     if name == ("data" if x._tensor else "size"):
         return library.call("detach" if x._tensor else "size", x)
-    # As methods, these take their arguments in another order, or work in place.
+    # As methods, these take other arguments, or work in place.
+    if name == "copy":
+        return partial(_copy_method, x)
     if name in routines and name not in ("where", "sort"):
         return partial(library.call, name, x)
     if name == "sort" and not x._tensor:

@@ -34,7 +34,7 @@ def failure_of(error: BaseException) -> Failure:
     kind = type(error).__name__
     if isinstance(error, ZeroDivisionError):
         return Failure("divides by zero", place, kind, True)
-    text = str(error).replace("'Value'", "'float'")
+    text = str(error).replace("'Value'", "'float'").replace("'ArrayValue'", "'array'")
     detail = f" ({printable(text)[:200]})" if text else ""
     return Failure(f"raises {kind}{detail}", place, kind, chosen)
 
@@ -48,8 +48,7 @@ def entries(result: Any, size: int) -> list[Any] | Failure:
         return Failure(f"returns {what}")
     if len(result) != size:
         return Failure(f"returns {len(result)} values instead of {size}")
-    result = [x._item() if isinstance(x, ArrayValue) and not x._cells.ndim else x for x in result]
-    return [x[()] if isinstance(x, np.ndarray) and x.ndim == 0 else x for x in result]
+    return [x.item() if getattr(x, "ndim", None) == 0 and hasattr(x, "item") else x for x in result]
 
 
 @dataclass(frozen=True)

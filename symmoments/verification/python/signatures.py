@@ -2,10 +2,13 @@
 
 import inspect
 import re
+import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from types import FunctionType
 from typing import Any
+
+import numpy as np
 
 from symmoments.errors import InputError, shown
 from symmoments.verification.engine import names
@@ -14,8 +17,12 @@ from symmoments.verification.engine.specimen import Parameter, Signature
 
 _OPERATORS = ("__add__", "__iadd__", "__sub__", "__isub__", "__or__", "__call__")
 _SWITCHES = ("train", "training", "update", "update_stats")
-_SHAPES = r"(.*_)?(shape|size|dims?|ndim|n?_?features|channels|columns)|insize|d|n_?(vars|dims?)"
+_SHAPES = (
+    r"(.*_)?(shape|size|dims?|ndim|n?_?features|channels|columns)|insize|d"
+    r"|n(um)?_?(vars|dims?|elems?|elements)"
+)
 _NOT_SHAPES = r"window|batch|buffer|max|sample|history|queue|pop"
+_NOT_FLOAT_ARRAYS = r"(?i)list|sequence|iterable|bool|int(\d|_|eger)"
 
 
 @dataclass(frozen=True)
@@ -101,6 +108,28 @@ def _chosen(parameters: list[inspect.Parameter]) -> Iterator[inspect.Parameter]:
     weights = [p for p in rest if names.is_weight(p.name)]
     weights = weights or [p for p in rest[:1] if type(p.default) in (int, float) and p.default == 1]
     yield from dict.fromkeys([*weights[:1], *(p for p in rest if p in required)])
+
+
+def library_of(parameter: inspect.Parameter) -> str | None:
+    """The library whose arrays a parameter is annotated to take."""
+    found = re.search(r"\b(Tensor|ndarray|NDArray)\b", str(parameter.annotation))
+    return found and ("torch" if found[0] == "Tensor" else "numpy")
+
+
+def array_arguments(kind: type, arguments: Mapping[str, Any]) -> dict[str, str]:
+    """The lists of numbers that stand for arrays in the constructor, each with its library."""
+    try:
+        parameters = inspect.signature(kind).parameters
+    except (TypeError, ValueError):
+        return {}
+    return {
+        name: library
+        for name, parameter in parameters.items()
+        if type(arguments.get(name)) is list and not re.fullmatch(_SHAPES, name)
+        if (library := library_of(parameter)) and library in sys.modules
+        if not re.search(_NOT_FLOAT_ARRAYS, str(parameter.annotation))
+        if all(type(x) in (int, float) for x in np.array(arguments[name], object).flat)
+    }
 
 
 def constructions(kind: type, given: Mapping[str, Any]) -> Iterator[dict[str, Any]]:

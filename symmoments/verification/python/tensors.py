@@ -1,6 +1,7 @@
 """What stands in for the parts of PyTorch that do no arithmetic."""
 
 import contextlib
+import math
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any
@@ -17,6 +18,19 @@ class TorchModule:
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         return self.forward(*arguments, **options)  # type: ignore[attr-defined]
+
+
+class Size(tuple[Any, ...]):
+    """The shape of a tensor, as `torch.Size`. The extent of a batch is a symbol."""
+
+    __slots__ = ()
+
+    def numel(self) -> Any:
+        return math.prod(self)
+
+    def __getitem__(self, key: Any) -> Any:
+        found = super().__getitem__(key)
+        return Size(found) if isinstance(key, slice) else found
 
 
 def stand_in(torch: Any, item: Any) -> Any:
