@@ -33,6 +33,7 @@ def total(specimen):
         ("#define L(f, ...) g(f, ##__VA_ARGS__)\nL(1) L(1, 2, 3)", "g(1)g(1,2,3)"),
         ("#if 0\n#if 1\na\n#else\nb\n#endif\n#elif !defined(X) && 2 > 1\nc\n#else\nd\n#endif", "c"),
         ('#define A 1 /* two\nlines */ + 2\nA "A // text" // A', '1+2"A//text"'),
+        ("#if not defined(X) and (0 or 1)\na\n#endif", "a"),
         ("#define A 1\n#undef A\n#ifndef A\nA\n#endif", "A"),
         ("MY_EXPORT double f(); MY_REAL g(); MY_REAL x;", "doublef();MY_REALg();MY_REALx;"),
         ("struct MY_T x{}; if (a) MY_REQUIRES(b);", "structMY_Tx{};if(a)MY_REQUIRES(b);"),
@@ -67,6 +68,15 @@ def test_arguments_of_a_constructor_and_of_a_template(tmp_path):
         load(tmp_path, text, "cpp")
     with pytest.raises(InputError, match="no argument 'size'"):
         load(tmp_path, text, "cpp", arguments={"gain": 1, "size": 2})
+
+
+def test_a_typedef_may_take_the_name_of_its_template(tmp_path):
+    text = """namespace lib { template <bool B = true> struct S {
+        void add(double x) { total += x; }
+        double total = 0;
+    }; }
+    typedef lib::S<true> S;"""
+    assert total(load(tmp_path, text, "cpp")) == 3
 
 
 DOUBLING = "".join(f"#define M{k + 1} M{k} M{k}\n" for k in range(40))

@@ -174,6 +174,11 @@ FOLLOWED = {
         double spare MY_GUARDED_BY(m) = 0;""",
         "read",
     ),
+    "a static constant": (
+        "cpp",
+        "double var() const { static const double one = sqrt(1.0); return m2 / (n - one); }",
+        "read",
+    ),
     "an optional": (
         "cpp",
         "std::optional<double> var() const { if (!n) return std::nullopt; return m2 / n; }",
@@ -256,6 +261,15 @@ UNDECIDED = {
         7,
     ),
     "static variable": ("c", "s->n += 1;", "static int calls; s->n += 1;", 6),
+    "set from x": ("cpp", "n++;", "n++; static const double first = x; m2 += x - first;", 5),
+    "a destructor that computes": (
+        "cpp",
+        "class W {\npublic:\n    void add(double x) {",
+        "struct G { double *p; ~G() { *p = 0; } };\n"
+        "class W { public: void add(double x) { G guard{&m2};",
+        1,
+    ),
+    "abs is not in the files given": ("js", "m2 += d", "m2 += abs(1) * d", 6),
     "cut to the integer type int": ("c", "d * (x - s->mean)", "abs(d) * fabs(x - s->mean)", 8),
     "340282346638528859": ("java", "double d =", "if (x > Float.MAX_VALUE) return; double d =", 5),
     "read before it is set": ("c", "s->mean = s->m2 = 0", "s->mean = 0", 8),

@@ -170,6 +170,18 @@ def _let(frame: Frame, pattern: Node, declared: Type, value: Node | None) -> Any
     return NOTHING
 
 
+@rule("once")
+def _once(frame: Frame, pattern: Node, declared: Type, value: Node | None) -> Any:
+    """A `let` of a static constant. It keeps its first value, so it may not hang on the call."""
+    fields = [field.name for field in frame.owner.fields] if frame.owner else []
+    for name in (node.parts[0] for node in within(value) if node.kind == "name"):
+        if frame.local(name) or name in fields:
+            raise Stuck(f"a static constant that is set from {name} is not followed")
+    _let(inner := replace(frame, parent=None, slots={}), pattern, declared, value)
+    frame.slots |= inner.slots
+    return NOTHING
+
+
 def declare(frame: Frame, pattern: Node, declared: Type, source: Slot) -> None:
     if pattern.kind == "name":
         frame.slots[pattern.parts[0]] = storage.bound(frame, declared, source)

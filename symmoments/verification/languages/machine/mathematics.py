@@ -102,6 +102,8 @@ def call(frame: Frame, name: str, values: list[Any], types: tuple[Type, ...]) ->
         values = values[:1]
     if not _HOMES.fullmatch(owner) and not isinstance(storage.resolved(frame, Type(owner)), Scalar):
         return NotImplemented
+    if dialect.dynamic and not owner and word not in ("isNaN", "isFinite"):
+        return NotImplemented  # It comes from some module, and may be anything.
     if dialect.name in ("C", "C++") and not owner:
         if word == "abs" and not all(isinstance(x, Num) and x.type.whole for x in values):
             # In C it cuts a float to an integer, and in C++ that hangs on the headers.

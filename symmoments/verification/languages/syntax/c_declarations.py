@@ -190,7 +190,8 @@ class CDeclarations(Lowering):
             self.alias(owner, text(name), declared)
 
     def alias(self, owner: Struct | None, name: str, declared: Type) -> None:
-        self.unit.alias(name, declared)
+        if not declared.name.startswith(f"{name}<"):  # A template keeps its name in its namespace.
+            self.unit.alias(name, declared)
         if owner and declared.name != name:
             owner.aliases[name] = declared
 

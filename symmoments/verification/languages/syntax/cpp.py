@@ -5,7 +5,7 @@ from symmoments.verification.languages.form import (
     Node,
 )
 from symmoments.verification.languages.syntax.cpp_declarations import CppDeclarations
-from symmoments.verification.languages.syntax.lowering import Tree, at, inside, text
+from symmoments.verification.languages.syntax.lowering import Tree, at, has, inside, text
 
 
 class CppLowering(CppDeclarations):
@@ -26,7 +26,10 @@ class CppLowering(CppDeclarations):
                 tree, "new", declared, tuple(self.node(tree, "name", n) for n in names)
             )
             return self.let(tree, text(at(inner, "declarator")), value, declared)
-        return super().on_declaration(tree)
+        steps = super().on_declaration(tree)
+        if has(tree, "static") and not has(tree, "constexpr") and steps.kind == "steps":
+            return steps._replace(parts=tuple(let._replace(kind="once") for let in steps.parts))
+        return steps
 
     def on_using_declaration(self, tree: Tree) -> Node:
         self.declare_using_declaration(tree)

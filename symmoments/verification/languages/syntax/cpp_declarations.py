@@ -208,8 +208,11 @@ class CppDeclarations(CLowering):
 
 
 def _counts(node: Node) -> bool:
-    """Whether an assignment does more than to clear something."""
-    return node.kind == "update" or node.parts[1].kind != "const"
+    """Whether an assignment does more than to clear a field."""
+    if node.kind == "update" or node.parts[1].kind != "const":
+        return True
+    place = node.parts[0]
+    return bool(place.kind != "name" and place.parts[0][:2] != ("name", ("this",)))
 
 
 def _parameter_name(parameter: Tree) -> str:

@@ -95,7 +95,8 @@ class Preprocessor:
             lambda match: str(int((match[1] or match[2]) in self.macros)),
             condition,
         )
-        expanded = "".join(self._expanded(_TOKEN.findall(condition)))
+        words = {"not": "!", "and": "&&", "or": "||"}
+        expanded = "".join(words.get(t, t) for t in self._expanded(_TOKEN.findall(condition)))
         try:
             tree = inside(parsed("c", f"#if {expanded}\n#endif\n", self.file))[0]
             return bool(_evaluated(at(tree, "condition")))
