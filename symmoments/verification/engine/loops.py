@@ -24,6 +24,7 @@ from symmoments.verification.engine.usage import is_number, rough
 from symmoments.verification.engine.values import Value, constant, lifted
 
 _TRIAL_STEPS = ((7, 2), (-4, 3), (19, 5))  # Deviations, with their weights.
+_ALL_STEPS = (*_TRIAL_STEPS, (10**4, 1), (-(10**4), 1))  # Two more move a maximum and a minimum.
 
 
 def repeat(
@@ -102,21 +103,24 @@ class _Loop:
         data, start = self.data, self.start
         self.write({name: self._sampled(x) for name, x in start.items() if _is_symbolic(x)})
         states = [self._read()]
-        for u, w in _TRIAL_STEPS:
+        for u, w in _ALL_STEPS:
             to = (lifted(self.path, u), lifted(self.path, w))
             yield self.batch.item(lambda x, to=to: self._sampled(data.moved(x, "", to)))  # type: ignore[misc]
             states.append(self._read())
         changed = [n for n in start if any(not same(self.path, s[n], states[0][n]) for s in states)]
         if odd := [name for name in changed if not is_number(start[name])]:
             self._refuse(odd[0])
-        fits = {joins: self._fits(states[-1], changed, joins) for joins in (True, False)}
+        near = states[len(_TRIAL_STEPS)]
+        fits = {joins: self._fits(near, changed, joins) for joins in (True, False)}
         self.joins = bool(data.after) and len(fits[True]) >= len(fits[False])
         self.roles = fits[self.joins]
         self.write({n: x for n, x in start.items() if n in changed or _is_symbolic(x)})
         yield self.batch.item(data.pick("_next"))
         after = self._read()
         changed += [
-            n for n in start if n not in changed and not same(self.path, after[n], start[n])
+            n
+            for n, x in start.items()
+            if n not in changed and (isinstance(x, Unknown) or not same(self.path, after[n], x))
         ]
         for name in changed:
             if self._is_sum(name, after, states):
@@ -153,7 +157,7 @@ class _Loop:
         ends = [lifted(self.path, state[name]) for state in (after, self.start, *states)]
         if not all(isinstance(end, Value) for end in ends):
             return False
-        for (u, w), old, new in zip(_TRIAL_STEPS, ends[2:], ends[3:], strict=False):
+        for (u, w), old, new in zip(_ALL_STEPS, ends[2:], ends[3:], strict=False):
             gain = self._sampled(ends[0] - ends[1], {"u_next": u, "w_next": w})
             if not same(self.path, new - old, gain):
                 return False

@@ -96,6 +96,37 @@ def test_a_proof_for_short_batches_is_no_proof(tmp_path, body):
     assert extended(tmp_path, body).status != "proved"
 
 
+EXTREMES = """
+class Stats:
+    def __init__(self):
+        self.n, self.mean, self.m2, self.low, self.high = 0, 0.0, 0.0, 0.0, 0.0
+
+    def push(self, x):
+        if self.n == 0 or x < self.low:
+            self.low = x
+        if self.n == 0 or x > self.high:
+            self.high = x
+        self.n += 1
+        delta = x - self.mean
+        self.mean += delta / self.n
+        self.m2 += delta * (x - self.mean)
+
+    def extend(self, xs):
+        for x in xs:
+            self.push(x)
+"""
+
+
+def test_a_loop_may_keep_a_minimum_and_a_maximum(tmp_path):
+    assert statuses(judged(tmp_path, EXTREMES))["extend"] == "proved"
+
+
+@pytest.mark.slow
+def test_a_loop_whose_sums_depend_on_the_extremes_is_not_proved(tmp_path):
+    source = EXTREMES.replace("self.push(x)", "self.push(x + (self.high - self.low > 1e9))")
+    assert statuses(judged(tmp_path, source))["extend"] != "proved"
+
+
 @pytest.mark.parametrize("body", some(WRONG))
 def test_a_wrong_sum_is_refuted(tmp_path, body):
     assert extended(tmp_path, body).wrong == ["m2"]
