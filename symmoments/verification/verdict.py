@@ -122,12 +122,13 @@ class ClassVerdict:
 
     def __str__(self) -> str:
         found = [f"{name} ({role})" for name, role in self.roles.items()]
-        summary = []
+        summary: list[str] = []
         for operation in self.operations:
+            line = len(summary)
             summary.append(f"{operation.status:<10} {operation.statement}")
             for note in operation.notes if operation else ():
                 if note.startswith("Where"):
-                    summary[-1] += f"; w{note[1:-1]}"
+                    summary[line] += f"; w{note[1:-1]}"
                 else:
                     summary.append(f"{'':<10} {note}")
         blocks = [[self._headline()], [f"Fields: {', '.join(found)}"] * bool(found), summary]
