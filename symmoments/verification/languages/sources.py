@@ -82,6 +82,7 @@ class _Reader:
 
     def unit(self, kind: type[Lowering]) -> Unit:
         unit = Unit(kind.dialect)
+        self.macros["__STDC__"] = Macro(None, ["1"])
         if kind is CppLowering:
             self.macros["__cplusplus"] = Macro(None, ["201703L"])
         for path in sorted(self.given, key=lambda path: not path.suffix.lower().startswith(".h")):

@@ -270,6 +270,12 @@ UNDECIDED = {
         1,
     ),
     "abs is not in the files given": ("js", "m2 += d", "m2 += abs(1) * d", 6),
+    "`arguments` may share": (
+        "js",
+        "m2 += d",
+        "function first(a) { a = 0; return arguments[0]; } m2 += first(1) * d",
+        6,
+    ),
     "cut to the integer type int": ("c", "d * (x - s->mean)", "abs(d) * fabs(x - s->mean)", 8),
     "340282346638528859": ("java", "double d =", "if (x > Float.MAX_VALUE) return; double d =", 5),
     "read before it is set": ("c", "s->mean = s->m2 = 0", "s->mean = 0", 8),
@@ -416,6 +422,25 @@ def test_a_global_that_may_change_is_no_constant(suffix, more, judge):
     verdict = with_gains(judge, suffix, more)
     assert verdict.status == "undecided"
     assert " may be " in worst(verdict).reason
+
+
+# A factor, and source with which it is 1, and with which it is not.
+FACTORS = [
+    ("js", "Math.abs(1)", "function f() { Math.sign = () => 2; }", ("sign", "abs")),
+    ("js", "a", "var b = 1; var a = b;", ("var b = 1; var a = b;", "var a = b; var b = 1;")),
+    ("java", "a", "static double b = 1, a = W.b;", ("b = 1, a = W.b", "a = W.b, b = 1")),
+    ("go", "math.Abs(1)", 'import "math"', ('"math"', '"example.com/math"')),
+    ("go", "math.Abs(1)", 'import ("fmt"; "math")', ('"math"', 'math "other"')),
+    ("c", "K", "#ifdef __STDC__\n#define K 1\n#else\n#define K 2\n#endif", ("ifdef", "ifndef")),
+]
+
+
+@pytest.mark.parametrize(("suffix", "factor", "right", "change"), FACTORS)
+def test_a_name_means_what_it_does_to_the_compiler(suffix, factor, right, change, judge):
+    anchor = {"js": "function W", "java": "long n;", "go": "type W", "c": "typedef"}[suffix]
+    for text, proved in ((right, True), (right.replace(*change), False)):
+        verdict = judge(suffix, (anchor, f"{text}\n{anchor}"), ("m2 += d", f"m2 += {factor} * d"))
+        assert (verdict.status == "proved") == proved, verdict
 
 
 def test_a_merge_that_shares_an_array_is_not_proved(tmp_path):

@@ -1,12 +1,13 @@
 """The rules that find a slot: by a name, as a member, or in an array."""
 
 import re
+from itertools import takewhile
 from typing import Any
 
 from symmoments.verification.engine.paths import Place
 from symmoments.verification.languages.form import Node, Struct, Type, Unit, Variable
 from symmoments.verification.languages.machine import batches, calls, library, resolution, storage
-from symmoments.verification.languages.machine.frames import Frame, rule
+from symmoments.verification.languages.machine.frames import Frame, Machine, rule
 from symmoments.verification.languages.machine.values import (
     NOTHING,
     Array,
@@ -82,8 +83,10 @@ def _own_field(frame: Frame, instance: Any, name: str) -> Slot | None:
 def _global(frame: Frame, owner: Struct | None, variable: Variable) -> Slot:
     """A global with the value that it starts with. Nothing may change it."""
     machine, key = frame.machine, (owner, variable.name)
+    if machine.unit.dialect.name in ("Java", "JavaScript"):
+        _check_turn(machine, owner, variable)
     if key not in machine.globals:
-        machine.globals[key] = Slot(Opaque(f"{variable.name} is defined by itself"))
+        machine.globals[key] = Slot(_unfinished(variable))
         slot = storage.initial(Frame(machine, None, owner), variable, zero=True)
         for inner, path in {slot: "", **reachable(slot.value)}.items():
             if place := _changer(machine.unit, owner, variable.name, path, inner.value):
@@ -94,6 +97,21 @@ def _global(frame: Frame, owner: Struct | None, variable: Variable) -> Slot:
                 inner.value.frozen = True
         machine.globals[key] = slot
     return machine.globals[key]
+
+
+def _unfinished(variable: Variable) -> Opaque:
+    return Opaque(f"{variable.name} is defined by itself")
+
+
+def _check_turn(machine: Machine, owner: Struct | None, variable: Variable) -> None:
+    """Where globals are set from the top of a file down, none can be made from a later one."""
+    declared = (owner.statics if owner else machine.unit.globals).values()
+    for earlier in takewhile(lambda other: other is not variable, declared):
+        held = machine.globals.get((owner, earlier.name), Slot(None)).value
+        if isinstance(held, Opaque) and held == _unfinished(earlier):
+            places = [each.value.place for each in (earlier, variable) if each.value]
+            if len({place.file for place in places}) == 1:
+                raise Stuck(f"{earlier.name} reads {variable.name} before it is set", places[0])
 
 
 def _changer(unit: Unit, owner: Struct | None, name: str, path: str, value: Any) -> Place | None:

@@ -46,6 +46,8 @@ _COPIES = ("clone", "to_owned", "copied", "cloned")
 
 def constant(frame: Frame, name: str) -> Any:
     """The value of a name that the files do not define, or else the name."""
+    if frame.machine.unit.dialect.dynamic and (place := frame.machine.unit.written.get(name)):
+        raise Stuck(f"{name} may be replaced", place)
     if name in ("None", "Option.None", "nullopt"):
         return Variant("None")
     if name in ("NULL", "undefined"):

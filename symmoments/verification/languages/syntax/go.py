@@ -61,6 +61,13 @@ class GoLowering(Lowering):
             found += [Variable(text(name), declared) for name in every(item, "name") or [None]]
         return found
 
+    def declare_import_declaration(self, tree: Tree) -> None:
+        """Another package under the name `math` is not the standard one."""
+        for spec in (s for item in inside(tree) for s in inside(item, "import_spec") or [item]):
+            path = text(at(spec, "path"))[1:-1]
+            if (text(at(spec, "name")) or path.rpartition("/")[2]) == "math" != path:
+                self.unit.imports["math"] = path
+
     def declare_type_declaration(self, tree: Tree) -> None:
         for spec in inside(tree):
             name, body = text(at(spec, "name")), at(spec, "type")

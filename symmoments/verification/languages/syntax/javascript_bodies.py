@@ -11,6 +11,7 @@ from symmoments.verification.languages.form import (
     Node,
     Struct,
     Variable,
+    within,
 )
 from symmoments.verification.languages.machine.values import NOTHING
 from symmoments.verification.languages.syntax.lowering import (
@@ -24,6 +25,14 @@ from symmoments.verification.languages.syntax.lowering import (
 )
 
 FUNCTIONS = ("function_declaration", "function_expression", "arrow_function", "method_definition")
+_ALL_ARGUMENTS = re.compile(r"\barguments\b(?!\.length)")
+
+
+def _assigns(body: Node, parameters: list[Variable]) -> bool:
+    changes = (node for node in within(body) if node.kind in ("assign", "update"))
+    targets = [node.parts[node.kind == "update"] for node in changes]
+    written = {n.parts[0] for t in targets for n in within(t) if n.kind == "name"}
+    return any(n.parts[0] in written for n in within(parameters) if n.kind == "name")
 
 
 class JavaScriptBodies(Lowering):
@@ -56,6 +65,8 @@ class JavaScriptBodies(Lowering):
             lowered = self.body(body, inside(body), [text(at(p, "left") or p) for p in given])
         else:
             lowered = self.node(tree, "return", self.lower(body))
+        if _ALL_ARGUMENTS.search(text(body)) and _assigns(lowered, parameters):
+            lowered = self.unknown(tree, "a change to a parameter, which `arguments` may share,")
         function = Function(text(at(tree, "name")), parameters, lowered, place)
         function.receiver = None if tree.type == "arrow_function" else Variable("this")
         function.getter = tree.type == "method_definition" and any(
