@@ -139,6 +139,7 @@ def test_numba_functions_can_be_called_from_compiled_code(built):
     assert spread(m.update(empty(), [1.0, 5.0, 9.0])) == 2
 
 
+@pytest.mark.slow
 def test_output_is_the_same_in_every_process():
     script = (
         "import symmoments as sm; from symmoments.codegen.targets import TARGETS\n"

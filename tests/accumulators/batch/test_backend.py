@@ -107,6 +107,7 @@ def test_a_warm_start_imports_no_sympy_and_a_damaged_cache_is_mended(tmp_path):
         assert kernel.read_text() == good
 
 
+@pytest.mark.slow
 def test_numba_works_with_a_damaged_or_unwritable_cache(tmp_path):
     pytest.importorskip("numba")
 

@@ -68,6 +68,7 @@ def check(seeds, orders):
     assert sum(kept) < 0.01 * len(kept)
 
 
+@pytest.mark.slow
 def test_merges_and_pushes_warn_when_they_should():
     check(range(40), (12, 20, 64))
 

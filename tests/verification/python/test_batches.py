@@ -117,6 +117,7 @@ class Stats:
 """
 
 
+@pytest.mark.slow
 def test_a_loop_may_keep_a_minimum_and_a_maximum(tmp_path):
     assert statuses(judged(tmp_path, EXTREMES))["extend"] == "proved"
 
