@@ -241,7 +241,7 @@ class ArrayValue:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
-        from symmoments.verification.python.routines import attribute
+        from symmoments.verification.python.attributes import attribute
 
         return attribute(self, name)
 

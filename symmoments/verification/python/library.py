@@ -32,7 +32,8 @@ from symmoments.verification.engine.usage import is_number
 from symmoments.verification.engine.values import Value, constant, is_whole, lifted
 from symmoments.verification.python import tensors
 from symmoments.verification.python.arrays import ArrayValue, as_array, real
-from symmoments.verification.python.routines import NUMPY, TORCH, Library, prototype
+from symmoments.verification.python.attributes import prototype
+from symmoments.verification.python.routines import NUMPY, TORCH, Library
 from symmoments.verification.python.setting import Setting, faithful, typed
 from symmoments.verification.python.sweeps import Listing, Position, consume, rows_of
 

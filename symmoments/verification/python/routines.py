@@ -4,7 +4,6 @@ The two libraries share a routine wherever they agree. Each takes the `Library` 
 """
 
 import math
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -33,9 +32,8 @@ from symmoments.verification.python.reductions import (
     total_of,
     variance_of,
 )
-from symmoments.verification.python.setting import Setting, faithful, untraced
+from symmoments.verification.python.setting import Setting, untraced
 from symmoments.verification.python.sweeps import Listing
-from symmoments.verification.python.tensors import Size
 
 Routine = Callable[..., Any]
 
@@ -238,13 +236,7 @@ def _tolist(library: Library, x: ArrayValue) -> Any:
     return [_tolist(library, row) for row in x] if x._cells.ndim else x._item()
 
 
-def _copy_method(x: ArrayValue, order: str = "C", **others: Any) -> ArrayValue:
-    for name in others:
-        raise TypeError(f"copy() got an unexpected keyword argument {name!r}")
-    return x._cast(x._dtype)
-
-
-def _assign(library: Library, x: ArrayValue, item: Any) -> ArrayValue:
+def assign(library: Library, x: ArrayValue, item: Any) -> ArrayValue:
     x[...] = item
     return x
 
@@ -304,7 +296,7 @@ NUMPY: dict[str, Routine] = {
     "min": _SHARED["amin"],
     "max": _SHARED["amax"],
     "average": average_of,
-    "fill": _assign,
+    "fill": assign,
     "array": _converted(True),
     "copy": _converted(True),
     "asanyarray": _converted(False),
@@ -336,10 +328,10 @@ TORCH: dict[str, Routine] = {
     "type_as": _to,
     "view": _reshape,
     "flatten": _moving(np.ravel),
-    "copy_": _assign,
+    "copy_": assign,
     "unsqueeze": _moving(np.expand_dims),
     "cat": _SHARED["concatenate"],
-    "fill_": _assign,
+    "fill_": assign,
     **{
         name: partial(_to, dtype=dtype)
         for name, dtype in (("float", "f4"), ("double", "f8"), ("long", "i8"))
@@ -347,7 +339,7 @@ TORCH: dict[str, Routine] = {
     "clamp_min": lambda lib, x, min: _clip(lib, x, min),
     "detach": lambda lib, x: lib.made(x._cells, x._dtype, x._batch),
     "numpy": lambda lib, x: ArrayValue(lib.setting, x._cells, x._dtype, False, x._batch),
-    "zero_": lambda lib, x: _assign(lib, x, 0),
+    "zero_": lambda lib, x: assign(lib, x, 0),
     "numel": lambda _, x: extent_of(x),
     "dim": lambda _, x: x._cells.ndim,
     "size": lambda _, x, axis=None: x.shape if axis is None else x.shape[axis],
@@ -356,47 +348,3 @@ TORCH: dict[str, Routine] = {
         mean_of(lib, x, axis, keepdims=options.get("keepdims", False)),
     ),
 }
-
-
-def prototype(item: Any) -> Any:
-    """A real object of the type that a stand-in stands for."""
-    if isinstance(item, Listing):
-        return iter(()) if item._once else item._kind()
-    if not isinstance(item, ArrayValue):
-        return sys.modules["torch"].Size() if isinstance(item, Size) else item
-    array = np.zeros((1,) * item._cells.ndim, item._dtype)
-    return (
-        sys.modules["torch"].from_numpy(array)
-        if item._tensor
-        else array[()]
-        if item._scalar
-        else array
-    )
-
-
-def attribute(x: ArrayValue, name: str) -> Any:
-    """An attribute or a bound method of an array."""
-    library, model = Library(x._setting, x._tensor), prototype(x)
-    routines = TORCH if x._tensor else NUMPY
-    if not hasattr(model, name):
-        raise faithful(AttributeError(f"{type(model).__name__!r} has no attribute {name!r}"))
-    if name in ("dtype", "ndim", "device", "requires_grad", "is_cuda"):
-        return getattr(model, name)
-    if name == "T":
-        return x._rearranged(np.transpose)
-    if name == ("data" if x._tensor else "size"):
-        return library.call("detach" if x._tensor else "size", x)
-    # As methods, these take other arguments, or work in place.
-    if name == "copy":
-        return partial(_copy_method, x)
-    if name in routines and name not in ("where", "sort"):
-        return partial(library.call, name, x)
-    if name == "sort" and not x._tensor:
-        return lambda: _assign(library, x, library.call("sort", x)) is None or None
-    if (
-        name.endswith("_")
-        and name[:-1] in routines
-        and name[:-1] in (*RULES, "sub", "mul", "div", "pow", "clamp")
-    ):
-        return lambda *given, **options: x._overwrite(library.call(name[:-1], x, *given, **options))
-    return x._setting.path.give_up(f"the attribute {name} of an array is not followed")
