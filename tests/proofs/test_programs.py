@@ -26,11 +26,10 @@ from symmoments.formulas.sums import first_sums
 from symmoments.proofs import induction
 from symmoments.proofs.catalogue import all_orders, theorems, updates
 from symmoments.proofs.programs import prove, proved
+from tests.codegen.toolchains import slow_for
 
 
-@pytest.mark.parametrize(
-    "order", [pytest.param(n, marks=[pytest.mark.slow] * (n > 10)) for n in range(2, 21)]
-)
+@pytest.mark.parametrize("order", slow_for(range(2, 21), *range(11, 21)))
 def test_every_program_is_proved(order):
     found = {theorem.name: theorem.status for theorem in updates(order)}
     assert {"stable merge", "stable shift", "paper push", "paper remove"} <= set(found)

@@ -121,7 +121,7 @@ def batch_of(
 
 
 def is_sparse(batch: Batch) -> bool:
-    return any(isinstance(array, Scattered) for array in (*batch.values, batch.weights))
+    return any(isinstance(array, Scattered) for array in batch.arrays)
 
 
 def as_floats(array: Array, name: str, least: float = TINY) -> Array:

@@ -27,7 +27,12 @@ from symmoments.verification.python.fields import Walk
 from symmoments.verification.python.isolation import Isolation
 from symmoments.verification.python.runs import failure_of
 from symmoments.verification.python.setting import Habits, Setting, typed
-from symmoments.verification.python.signatures import array_arguments, library_of, members, place_of
+from symmoments.verification.python.signatures import (
+    annotated_library,
+    array_arguments,
+    members,
+    place_of,
+)
 from symmoments.verification.python.sweeps import Listing
 from symmoments.verification.python.watch import Watch
 from symmoments.verification.verdict import ClassVerdict, Operation
@@ -124,7 +129,7 @@ class PythonSpecimen(Specimen):
 
     def declares_arrays(self, method: str) -> bool:
         """Whether a method's data is annotated as an array or a tensor."""
-        return any(map(library_of, self._members[method].parameters[:1]))
+        return any(map(annotated_library, self._members[method].parameters[:1]))
 
     def release(self) -> None:
         self._is_watched = False

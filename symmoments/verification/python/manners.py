@@ -81,9 +81,9 @@ def specimens(kind: type, request: Request, exact: bool = True) -> list[PythonSp
                 f"{MAX_SERIES}. Give a smaller shape with --arg."
             )
         remarks = _remarks(manner, request) if candidate.takes_data else []
-        has_shape = any(c.grounds == Grounds.DECLARED for c in candidates)
+        is_declared = any(c.grounds == Grounds.DECLARED for c in candidates)
         if best.takes_data and not any(c.manner.series for c in chosen):
-            if has_shape:
+            if is_declared:
                 remarks.append(f"{_ONE_SERIES}: no way to pass arrays was found.")
             elif best.feeds == "number" and manner.library != "torch" and _uses(kind, "numpy"):
                 remarks.append(f"{_ONE_SERIES}: if it takes arrays, annotate its data as one.")

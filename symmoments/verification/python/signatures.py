@@ -110,7 +110,7 @@ def _chosen(parameters: list[inspect.Parameter]) -> Iterator[inspect.Parameter]:
     yield from dict.fromkeys([*weights[:1], *(p for p in rest if p in required)])
 
 
-def library_of(parameter: inspect.Parameter) -> str | None:
+def annotated_library(parameter: inspect.Parameter) -> str | None:
     """The library whose arrays a parameter is annotated to take."""
     found = re.search(r"\b(Tensor|ndarray|NDArray)\b", str(parameter.annotation))
     return found and ("torch" if found[0] == "Tensor" else "numpy")
@@ -126,7 +126,7 @@ def array_arguments(kind: type, arguments: Mapping[str, Any]) -> dict[str, str]:
         name: library
         for name, parameter in parameters.items()
         if type(arguments.get(name)) is list and not re.fullmatch(_SHAPES, name)
-        if (library := library_of(parameter)) and library in sys.modules
+        if (library := annotated_library(parameter)) and library in sys.modules
         if not re.search(_NOT_FLOAT_ARRAYS, str(parameter.annotation))
         if all(type(x) in (int, float) for x in np.array(arguments[name], object).flat)
     }

@@ -9,7 +9,11 @@ from symmoments.verification.languages.form import (
     Struct,
     Variable,
 )
-from symmoments.verification.languages.syntax.javascript_bodies import FUNCTIONS, JavaScriptBodies
+from symmoments.verification.languages.syntax.javascript_bodies import (
+    FUNCTIONS,
+    JavaScriptBodies,
+    var_declarators,
+)
 from symmoments.verification.languages.syntax.lowering import (
     Tree,
     at,
@@ -82,11 +86,8 @@ class JavaScriptLowering(JavaScriptBodies):
 
     def declare_if_statement(self, tree: Tree) -> None:
         """A `var` in a block at the top of a file sets a global."""
-        level = [tree]
-        for item in level:
-            level += inside(item) if item.type not in FUNCTIONS else []
-            for declarator in inside(item) if item.type == "variable_declaration" else ():
-                self.unit.written[text(at(declarator, "name"))] = self.place(declarator)
+        for declarator in var_declarators([tree]):
+            self.unit.written[text(at(declarator, "name"))] = self.place(declarator)
 
     declare_try_statement = declare_for_statement = declare_for_in_statement = declare_if_statement
     declare_statement_block = declare_while_statement = declare_if_statement

@@ -1,6 +1,7 @@
 """JavaScript's functions. Its every number is a double, and its every function a closure."""
 
 import re
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
 from symmoments.verification.languages.form import (
@@ -26,6 +27,15 @@ from symmoments.verification.languages.syntax.lowering import (
 
 FUNCTIONS = ("function_declaration", "function_expression", "arrow_function", "method_definition")
 _ALL_ARGUMENTS = re.compile(r"\barguments\b(?!\.length)")
+
+
+def var_declarators(steps: list[Tree]) -> Iterator[Tree]:
+    """Those of each `var` in these statements, however deep, but not in an inner function."""
+    level = list(steps)
+    for item in level:
+        if item.type == "variable_declaration":
+            yield from inside(item)
+        level += inside(item) if item.type not in FUNCTIONS else []
 
 
 def _assigns(body: Node, parameters: list[Variable]) -> bool:
@@ -78,11 +88,7 @@ class JavaScriptBodies(Lowering):
         """A function's body, with each `var` hoisted to its top."""
         if tree.has_error:
             return self.lower(tree)
-        names, level = [], list(steps)
-        for item in level:
-            if item.type == "variable_declaration":
-                names += [text(at(declarator, "name")) for declarator in inside(item)]
-            level += inside(item) if item.type not in FUNCTIONS else []
+        names = [text(at(declarator, "name")) for declarator in var_declarators(steps)]
         lets = [
             self.let(tree, name, None) for name in dict.fromkeys(names) if name not in parameters
         ]
